@@ -1,0 +1,101 @@
+"""The ``usprograms`` command. Only the module of the chosen command is imported."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from legacy_io.errors import InputError, InputWarning
+from usprograms import __version__
+from usprograms.numerics.errors import ModelError
+
+# command: (module of this package, summary). The module's function of the command's name adds
+# the arguments to the parser, and sets the default ``run``: arguments in, exit status out.
+COMMANDS = {
+    "usid": ("replay", "replay USID: correlations and spectrum of a differenced series"),
+    "uspe": ("replay", "replay USPE: preliminary estimates from the correlations"),
+    "uses": ("replay", "replay USES: least-squares estimates with back-forecasts"),
+    "usfo": ("replay", "replay USFO: the forecast matrix"),
+    "usmo": ("replay", "replay USMO: from a series to a checked model and its forecasts"),
+    "pack2": ("pack2", "replay PACK 2: seasonal ARIMA, transfer functions, interventions"),
+    "verify": ("verification", "check the golden cases, or your own case folders"),
+    "compare": ("verification", "judge each figure of a printout against a listing"),
+    "convert": ("convert", "move series between archival data banks and today's formats"),
+    "identify": ("modeling", "suggest a model for a series, or for its response to an input"),
+    "fit": ("modeling", "estimate, check and forecast an ARIMA model"),
+    "forecast": ("forecasting", "forecast every series of a bank automatically"),
+    "evaluate": ("forecasting", "measure forecast errors from rolling origins"),
+    "transfer": ("transfer", "estimate and forecast a transfer function or intervention"),
+    "varma": ("vector", "estimate and forecast a vector ARMA model"),
+    "causality": ("vector", "test which series help to forecast which"),
+    "system": ("vector", "model a whole economy, and forecast it under policy paths"),
+}
+
+_EXAMPLE = """\
+example:
+  usprograms usmo peru.deck
+
+'usprograms COMMAND --help' describes a command. The exit status is 0 for success,
+1 for a failed comparison or a failed series, and 2 for bad input."""
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Build the parser, with the arguments of the chosen command only."""
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="usprograms",
+        description="Replay and verify old Box-Jenkins programs; migrate and model their data.",
+        epilog=_EXAMPLE,
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=f"usprograms {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module, summary) in COMMANDS.items():
+        # Abbreviated flags would stop working whenever a release added a flag.
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            formatter_class=layout,
+            allow_abbrev=False,
+        )
+        if name == chosen:
+            getattr(importlib.import_module(f"{__name__}.{module}"), name)(command)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and give its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = build_parser(words[0] if words else None).parse_args(words or ["--help"])
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = _show_warning
+            status: int = arguments.run(arguments)
+            sys.stdout.flush()
+    except (InputError, ModelError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader left, as ``head`` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"error: {where}{error.strerror or error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return status

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. No input or output, and no knowledge of any one program."""
