@@ -1,0 +1,206 @@
+"""Reading one field of one card (ANSI X3.9-1978, 13.5.9 to 13.5.11)."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from legacy_io.cards import Card
+from legacy_io.errors import InputError, warn
+from legacy_io.fortran.numbers import PLAIN_SIGNS, REAL, not_a_number, shown_text
+from legacy_io.fortran.syntax import INTEGER_BASES
+
+Value = int | float | str
+
+_MOST_SEPARATED_FIELDS = 500
+_LONGEST_NUMBER = 400
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """Where one item of a READ stands, and how its text is taken.
+
+    ``record`` counts from 0; the columns count from 1, and both are included. ``previous`` is the
+    field read before this one on the same card, and ``anchored`` says that a T lies between them:
+    a comma or a tab on the card makes those matter.
+    """
+
+    record: int
+    first: int
+    last: int
+    kind: str
+    decimals: int = 0
+    scale: int = 0
+    blank_zero: bool = False
+    anchored: bool = dataclasses.field(default=False, compare=False, repr=False)
+    previous: Field | None = dataclasses.field(default=None, compare=False, repr=False)
+
+    @property
+    def width(self) -> int:
+        return self.last - self.first + 1
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind not in ("A", "L")
+
+
+class Reading(NamedTuple):
+    """A field's value, whether it was blank, and why the value may not be what was meant."""
+
+    value: Value
+    blank: bool = False
+    doubt: str | None = None
+
+
+def read_field(card: Card, field: Field) -> Value:
+    """Read a field: an int under I, text under A, a bool under L, else a float.
+
+    A blank number is zero. Text that Fortran reads without complaint, but probably not as it was
+    meant, is read the same way with a warning.
+    """
+    value, _, doubt = examine_field(card, field)
+    if doubt:
+        warn(doubt, card.place(field.first, field.last))
+    return value
+
+
+def examine_field(card: Card, field: Field) -> Reading:
+    """Read a field as :func:`read_field` does, but hand back the doubt in place of a warning."""
+    line = card.text
+    try:
+        if "\t" in line[: field.last]:
+            line = _without_tabs(line, field)
+        start, end = field.first - 1, field.last
+        if "," in line[:end]:
+            start, end = _between_commas(line, field)
+        text = line[start:end]
+        if field.kind == "A":
+            return Reading(text.ljust(field.width), not text.strip())
+        if field.kind == "L":
+            return _logical(text)
+        reading = _number(text, field)
+    except InputError as error:
+        raise InputError(error.message, card.place(field.first, field.last)) from None
+    doubt = reading.doubt or _doubt_of_columns(line, start, end, field)
+    return Reading(reading.value, reading.blank, doubt and f"{doubt}; read as {reading.value}")
+
+
+def _fields_up_to(field: Field) -> list[Field]:
+    fields = [field]
+    while fields[-1].previous:
+        fields.append(fields[-1].previous)
+        if len(fields) > _MOST_SEPARATED_FIELDS:
+            raise InputError("this long card has commas or tabs; it is not in fixed columns")
+    return fields[::-1]
+
+
+def _without_tabs(line: str, field: Field) -> str:
+    """Expand tabs, if the field is the same whether they stand for blanks or part the values."""
+    tab = line.index("\t")
+    if not line[tab:].strip():
+        return line[:tab]
+    expanded = line.expandtabs()
+    if field.kind == "A" and field.first <= tab + 1:
+        return expanded
+    fields = _fields_up_to(field)
+    by_columns = [expanded[each.first - 1 : each.last].strip() for each in fields]
+    # Two tabs together, or one at the start, may mark an empty cell; a blank field cannot tell.
+    by_words = (line.split() + [""] * len(fields))[: len(fields)]
+    if by_columns != by_words:
+        raise InputError(
+            f"a tab in column {tab + 1} leaves the columns of this field in doubt; "
+            "replace the tabs by blanks"
+        )
+    return expanded
+
+
+def _between_commas(line: str, field: Field) -> tuple[int, int]:
+    """A comma ends a number early, and draws the later fields of the card to the left."""
+    shift = start = end = 0
+    for each in _fields_up_to(field):
+        shift = 0 if each.anchored else shift
+        start, end = max(each.first - 1 - shift, 0), max(each.last - shift, 0)
+        if each.kind != "A" and (comma := line.find(",", start, end)) >= 0:
+            shift += end - comma - 1
+            end = comma
+    return start, end
+
+
+def _logical(text: str) -> Reading:
+    letter = text.strip().removeprefix(".")[:1].upper()
+    if letter not in ("T", "F") and text.strip():
+        raise InputError(f"{shown_text(text)} is neither T nor F")
+    return Reading(letter == "T", not letter)
+
+
+def _number(text: str, field: Field) -> Reading:
+    body = (text if text.isascii() else text.translate(PLAIN_SIGNS)).lstrip(" ")
+    if not body:
+        return Reading(0 if field.kind in INTEGER_BASES else 0.0, blank=True)
+    convert = _integer if field.kind in INTEGER_BASES else _real
+    packed = body.replace(" ", "")
+    value = as_seen = convert(packed, text, field)
+    doubt = None
+    if field.blank_zero and " " in body:
+        value = convert(re.sub("(?<=[EDQedq]) (?=[0-9])", "+", body).replace(" ", "0"), text, field)
+    if not re.match(r"[-+]?\.?[0-9A-Fa-f]" if field.kind == "Z" else r"[-+]?\.?[0-9]", packed):
+        doubt = "has no digits"
+    elif " " in re.sub("(?<=[EDQedq]) ", "", body.rstrip(" ")):
+        doubt = "has a blank inside the number"
+    elif value != as_seen:
+        doubt = "ends in blanks, which count as zeros under BZ"
+    elif "." not in body and re.search("[0-9][-+]", body):
+        doubt = "has a sign inside the number, which starts an exponent"
+    elif (
+        field.decimals
+        and body.lstrip("+-").rstrip(" ").isdigit()
+        and len(text.rstrip()) < field.width
+        and value
+    ):
+        doubt = "has implied decimals, but stops short of the field's last column"
+    return Reading(value, doubt=doubt and f"{shown_text(text)} {doubt}")
+
+
+def _integer(packed: str, text: str, field: Field) -> int:
+    base = INTEGER_BASES[field.kind]
+    digits = "0123456789ABCDEF"[:base]
+    if re.fullmatch(f"[-+]?[{digits}]+", packed, re.IGNORECASE | re.ASCII):
+        if len(packed) > _LONGEST_NUMBER or abs(value := int(packed, base)) >= 2**63:
+            raise InputError(f"{shown_text(text)} is too large for a whole number")
+        return value
+    if REAL.fullmatch(packed) and re.search("[0-9]", packed):
+        raise InputError(
+            f"{shown_text(text)} is not a whole number, as an {field.kind} field needs"
+        )
+    raise InputError(not_a_number(text))
+
+
+def _real(packed: str, text: str, field: Field) -> float:
+    found = REAL.fullmatch(packed)
+    if not found or len(found["power"] or "") > _LONGEST_NUMBER:
+        raise InputError(not_a_number(text))
+    digits = found["digits"]
+    power = int(found["power"]) if found["power"] else -field.scale
+    if "." not in digits:
+        power -= field.decimals
+    # One conversion of the decimal text rounds once; dividing afterwards would round twice.
+    value = float(f"{found['sign']}0{digits}e{power}")
+    if math.isinf(value):
+        raise InputError(f"{shown_text(text)} is too large a number")
+    return value
+
+
+def _doubt_of_columns(line: str, start: int, end: int, field: Field) -> str | None:
+    if end - start < field.width:
+        whole = line[start : start + field.width]
+        return f"{shown_text(whole)} has a comma, which ends the number"
+    text = line[start:end]
+    # The tail of a number that was punched too far to the right: "  314|65   ".
+    if start and len(tail := text.rstrip()) < field.width and tail.isdigit():
+        before = field.previous
+        if before and before.numeric and before.last == start and line[start - 1] in "0123456789.-":
+            return f"{shown_text(text)} touches the field before it, and may be that number's end"
+    return None
