@@ -82,7 +82,7 @@ class Single:
     __le__ = _comparison(operator.le)
     __gt__ = _comparison(operator.gt)
     __ge__ = _comparison(operator.ge)
-    __eq__ = _comparison(operator.eq)  # type: ignore[assignment]
+    __eq__ = _comparison(operator.eq)
     __neg__ = _library(operator.neg)
     __abs__ = _library(abs)
     conjugate = _library(float)

@@ -222,7 +222,8 @@ def minimise(
                     damping = best.damping * settings.relaxation
                 if stop is None and len(history) < settings.most_iterations:
                     equations = problem.linearise(best.parameters)
-        return Minimum(first, tuple(history), best, stop, equations and equations.inverse())
+        inverted = None if equations is None else equations.inverse()
+        return Minimum(first, tuple(history), best, stop, inverted)
 
 
 def errors_and_correlations(inverse: Array, variance: float) -> tuple[Array, Array]:
