@@ -1,0 +1,1 @@
+"""Today's Python API: identify, fit and forecast, with none of the old programs' faults."""

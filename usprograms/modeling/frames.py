@@ -1,0 +1,216 @@
+"""To and from pandas. It is imported only for a caller who has used it, or who asks for it."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from legacy_io.dates import Stamp, parse_date
+from legacy_io.errors import InputError, warn
+from legacy_io.series import Series, Timeline, locate
+from usprograms.numerics.arrays import Array
+
+_MOST_DATES_PER_VALUE = 20
+_PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365}
+
+
+@dataclass(frozen=True)
+class IndexKind:
+    """How a caller's pandas index spelled its dates. The default leaves that to the timeline."""
+
+    kind: str = ""
+    """One of "datetime" and "period", or empty."""
+    name: str = "ds"
+    frequency: str = ""
+    zone: str = ""
+    clock: int = 0
+    """The second of the day, for dates that are a day or more apart."""
+
+
+def is_pandas(data: object, kind: str) -> bool:
+    """Tell whether this is a pandas object of the named class."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(data, getattr(pandas, kind))
+
+
+def numbers(values: Any, name: str) -> Array:
+    """Give a row of floats of our own, with NaN for whatever marks a missing value."""
+    if is_pandas(values, "Series"):
+        numeric = values.dtype.kind in "fiub"
+        values = values.to_numpy(float, na_value=np.nan) if numeric else values.tolist()
+    if isinstance(values, np.ndarray):
+        if values.ndim != 1 or values.dtype.kind in "mM":
+            raise InputError(f'the values of "{name}" must be one row of numbers')
+        if values.dtype.kind in "fiub":
+            return np.asarray(np.ma.filled(values.astype(float), np.nan))
+        values = values.tolist()
+    return np.array([_number(value, place, name) for place, value in enumerate(values, 1)])
+
+
+def _number(value: Any, place: int, name: str) -> float:
+    if value is None or value is getattr(sys.modules.get("pandas"), "NA", None):
+        return math.nan
+    try:
+        if not isinstance(value, str | bytes | complex):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(
+        f'value {place} of "{name}" is {value!r:.40}, which is not a number; use None or NaN for a'
+        " missing value"
+    )
+
+
+def indexed_series(data: Any) -> Series:
+    """Give a pandas series on the timeline of its index."""
+    name = "y" if data.name is None else str(data.name)
+    return _placed(name, numbers(data, name), _axis(data.index, name))
+
+
+def frame_series(frame: Any) -> list[Series]:
+    """Give the series of a long frame, or of one that has a series in each column."""
+    if not frame.columns.is_unique:
+        raise InputError("two columns have the same name; rename one")
+    if (dates := _date_column(frame)) is not None:
+        frame = frame.set_index(dates)
+    if "unique_id" not in frame.columns:
+        axis = _axis(frame.index, "the frame")
+        return [_placed(str(name), numbers(frame[name], name), axis) for name in frame.columns]
+    if "y" not in frame.columns or frame["unique_id"].isna().any():
+        raise InputError("a long frame needs the columns unique_id (in every row), ds and y")
+    values = numbers(frame["y"], "y")
+    codes, distinct = frame.index.factorize(use_na_sentinel=False)
+    axes: dict[bytes, tuple[Timeline, Array]] = {}
+    bank = []
+    groups = frame.groupby("unique_id", sort=False, observed=True).indices
+    for name, rows in sorted(groups.items(), key=lambda group: group[1][0]):
+        # The series of a bank mostly share their dates.
+        if (key := codes[rows].tobytes()) not in axes:
+            undated = Timeline(), np.arange(len(rows))
+            axes[key] = undated if _numbers_rows(frame) else _axis(distinct[codes[rows]], name)
+        bank.append(_placed(str(name), values[rows], axes[key]))
+    return bank
+
+
+def _numbers_rows(frame: Any) -> bool:
+    return frame.index.name is None and frame.index.dtype.kind == "i"
+
+
+def _date_column(frame: Any) -> Any:
+    for name, dtype in frame.dtypes.items():
+        timed = dtype.kind == "M" or str(dtype).startswith("period")
+        if timed or (str(name).lower() in ("ds", "date", "year") and len(frame.columns) > 1):
+            return name
+    return None
+
+
+def _placed(name: str, values: Array, axis: tuple[Timeline, Array]) -> Series:
+    timeline, positions = axis
+    filled = np.full(positions.max(initial=-1) + 1, np.nan)
+    filled[positions] = values
+    return Series(name, filled, timeline)
+
+
+def _axis(index: Any, name: str) -> tuple[Timeline, Array]:
+    """Give the timeline of an index, and the position of each of its entries."""
+    if index.nlevels > 1:
+        raise InputError(f"the index of {name} has several levels; give one level of dates")
+    if index.hasnans:
+        raise InputError(f"a date of {name} is missing; drop that row, or date it")
+    if not index.is_unique:
+        raise InputError(f"{name} has the date {index[index.duplicated()][0]} twice; keep one")
+    if not len(index):
+        return Timeline(), np.arange(0)
+    stamps = _stamps(index)
+    if stamps is None:
+        warn(f"the index of {name} holds no dates, so the values are taken in their order")
+        return Timeline(), np.arange(len(index))
+    timeline, places = locate(stamps, _stated_frequency(index))
+    span = max(places) + 1
+    if span > _MOST_DATES_PER_VALUE * len(places) or len(set(places)) < len(places):
+        raise InputError(f"the dates of {name} are not evenly spaced; resample them first")
+    if span > len(places):
+        absent = timeline.short_label(min(set(range(span)) - set(places)))
+        warn(f"{name} skips {span - len(places)} dates, first {absent}; they count as missing")
+    return timeline, np.array(places)
+
+
+def _stamps(index: Any) -> list[Stamp] | None:
+    if is_pandas(index, "PeriodIndex"):
+        index = index.to_timestamp()
+    if is_pandas(index, "DatetimeIndex"):
+        if index.tz is not None:
+            # Hours are evenly spaced in UTC, and days on the local clock.
+            local = index.tz_localize(None)
+            index = local if len(set(local.time)) == 1 else index.tz_convert(None)
+        seconds = 3600 * index.hour + 60 * index.minute + index.second
+        parts = zip(index.year, index.month, index.day, seconds, strict=True)
+        return [Stamp(year, month, 12, day, second) for year, month, day, second in parts]
+    if index.dtype.kind in "iuf":
+        return None if np.any(index % 1) else [Stamp(int(number)) for number in index]
+    found = [stamp for entry in index if (stamp := parse_date(str(entry)))]
+    return found if len(found) == len(index) else None
+
+
+def _stated_frequency(index: Any) -> int | None:
+    code = (getattr(index, "freqstr", None) or "").partition("-")[0]
+    if code[1:] in ("S", "E") or (code[:1] == "B" and code[2:] in ("S", "E")):
+        code = code[-2]
+    return _PER_YEAR.get(code)
+
+
+def index_kind(data: Any) -> IndexKind:
+    """Note the kind of index that the caller's data have, to give results the same."""
+    if is_pandas(data, "DataFrame") and (dates := _date_column(data)) is not None:
+        data = data.set_index(dates)
+    index = getattr(data, "index", None)
+    if not is_pandas(index, "Index") or index is None or not len(index):
+        return IndexKind()
+    name = "ds" if index.name is None else str(index.name)
+    if is_pandas(index, "PeriodIndex"):
+        return IndexKind("period", name, index.freqstr)
+    if not is_pandas(index, "DatetimeIndex"):
+        return IndexKind(name=name)
+    clock = 3600 * index[0].hour + 60 * index[0].minute + index[0].second
+    frequency = index.freqstr or index.inferred_freq or ""
+    return IndexKind("datetime", name, frequency.lstrip("-"), str(index.tz or ""), clock)
+
+
+def to_index(timeline: Timeline, count: int, kind: IndexKind) -> Any:
+    """Give the first ``count`` dates of a timeline as a pandas index of the caller's kind."""
+    pandas = _pandas()
+    labels = [timeline.label(position) for position in range(count)]
+    if not kind.kind and all(label.lstrip("-").isdecimal() for label in labels):
+        return pandas.Index([int(label) for label in labels], name=kind.name)
+    if timeline.unit == "period" and 12 % timeline.period:
+        return pandas.Index(labels, name=kind.name)
+    index = pandas.DatetimeIndex(np.array(labels, dtype="datetime64[us]"), name=kind.name)
+    if kind.kind == "period":
+        return index.to_period(kind.frequency)
+    if timeline.unit == "second":
+        return index.tz_localize("UTC").tz_convert(kind.zone) if kind.zone else index
+    if kind.frequency and count and timeline.unit == "period":
+        # A rule such as "the last business day" knows the day of the month better.
+        start = index[0].replace(day=1)
+        index = pandas.date_range(start, periods=count, freq=kind.frequency, name=kind.name)
+    index += pandas.Timedelta(seconds=kind.clock)
+    return index.tz_localize(kind.zone) if kind.zone else index
+
+
+def to_frame(columns: Mapping[str, Array], timeline: Timeline, kind: IndexKind) -> Any:
+    """Give equally long columns as a frame, dated from the start of the timeline."""
+    count = len(next(iter(columns.values())))
+    return _pandas().DataFrame(dict(columns), index=to_index(timeline, count, kind))
+
+
+def _pandas() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("this needs pandas; install it with: pip install pandas") from None
+    return pandas
