@@ -70,6 +70,19 @@ class Format:
         """How many cards a READ of ``count`` items takes, with those that a last ``/`` skips."""
         return 1 + sum(edit.kind == "/" for edit in self._steps(count))
 
+    def layouts(self) -> tuple[list[list[Field]], list[list[Field]]]:
+        """The fields on each card of the first pass, and on each card of every later pass."""
+        first, again = (sum(edit.kind in DATA_KINDS for edit in part) for part in self._edits)
+        if not again:
+            raise self._error("it has no field to repeat from card to card")
+        once = self.records()
+        cards: list[list[Field]] = [
+            [] for _ in range(once + self._edits.again.count(_NEW_RECORD) + 1)
+        ]
+        for field in self.fields(first + again):
+            cards[field.record].append(field)
+        return cards[:once], cards[once:]
+
     def read(self, cards: Sequence[Card], count: int | None = None) -> list[Value]:
         """Read ``count`` items, or one pass through the FORMAT, from the first card on."""
         values: list[Value] = []

@@ -1,0 +1,37 @@
+"""The two ways to read a line of a datafile: by its blanks, and by its 10-column fields."""
+
+from __future__ import annotations
+
+import re
+
+from legacy_io.fortran import parse_number
+
+PER_LINE = 7
+FIELD = 10
+DATA_COLUMNS = PER_LINE * FIELD
+CARD_COLUMNS = DATA_COLUMNS + FIELD
+
+_PLAIN = re.compile(r"[-+.0-9 ]*")
+
+
+def numbers(words: list[str]) -> list[float] | None:
+    """The words' values, or None unless every one is a number."""
+    if len(text := " ".join(words)) < 300 and _PLAIN.fullmatch(text):
+        try:
+            return list(map(float, words))
+        except ValueError:
+            pass  # an exponent without its E is Fortran's, not Python's
+    values = [value for word in words if (value := parse_number(word)) is not None]
+    return values if len(values) == len(words) else None
+
+
+def fields(text: str) -> list[str]:
+    """The 10-column fields up to the last that is filled, without their blanks."""
+    text = text.rstrip()
+    return [text[start : start + FIELD].strip() for start in range(0, len(text), FIELD)]
+
+
+def count_in_columns(text: str) -> int:
+    """How many values the line has as seven fields of one number or none; 0 if it is not so."""
+    filled = list(filter(None, fields(text)))
+    return len(filled) if len(text.rstrip()) <= DATA_COLUMNS and numbers(filled) else 0

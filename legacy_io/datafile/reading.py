@@ -1,0 +1,182 @@
+"""Reading a datafile. Where a line has two readings with different numbers, it stops."""
+
+from __future__ import annotations
+
+import os
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from legacy_io.cards import Card, read_cards, source_name
+from legacy_io.datafile.line import (
+    DATA_COLUMNS,
+    FIELD,
+    PER_LINE,
+    count_in_columns,
+    fields,
+    numbers,
+)
+from legacy_io.datafile.margins import USE_A_FORMAT, data_cards, is_sequence, without_identification
+from legacy_io.errors import InputError, Place, warn
+from legacy_io.fortran.numbers import not_a_number, parse_number, shown_text
+
+_NO_VALUES = "there are no values here; a datafile has seven numbers a line, or one"
+_SAMPLE = 200
+_DOUBTFUL_COMMA = re.compile(
+    r"[-+]?(?:[0-9.]*,[0-9]+(?:[Ee][-+]?[0-9]+)?|[0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]*)?)"
+)
+
+
+def read_datafile(
+    path: str | os.PathLike[str], *, encoding: str | None = None
+) -> NDArray[np.float64]:
+    """Read the series in a datafile, or in a file of one value a line."""
+    cards = read_cards(path, encoding=encoding)
+    if not cards:
+        raise InputError(_NO_VALUES, Place(source_name(path)))
+    return parse_datafile(cards)
+
+
+def parse_datafile(cards: Iterable[Card]) -> NDArray[np.float64]:
+    """Read the series on a datafile's cards."""
+    given = list(cards)
+    data = data_cards(given)
+    if not data:
+        raise InputError(_NO_VALUES, Place(given[0].source) if given else None)
+    data, identified = without_identification(data)
+    in_columns = _is_in_columns(data, identified)
+    values = array("d")
+    counts = []
+    for card in data:
+        row = _by_columns(card, card is data[-1]) if in_columns else _by_blanks(card)
+        values.extend(row)
+        counts.append(len(row))
+    if not values:
+        raise InputError(_NO_VALUES, Place(data[0].source))
+    if not in_columns:
+        _refuse_table(data[:_SAMPLE], counts[0])
+        _check_counts(data, counts)
+    return np.array(values)
+
+
+def _is_in_columns(cards: list[Card], identified: bool) -> bool:
+    """Whether the file is in 10-column fields, which may touch and must not be blank."""
+    sample = cards[:_SAMPLE]
+    counts = [count_in_columns(card.text) for card in sample]
+    # One slip on a card is reported by its field; but a sound line out of its columns is free.
+    if any(not n and numbers(c.text.split()) for n, c in zip(counts, sample, strict=True)):
+        return False
+    if not any(counts):
+        return False
+    if PER_LINE in counts[:-1] or (counts[0] == PER_LINE and identified):
+        return True
+    if len(cards) > 1:
+        return False
+    text = cards[0].text
+    words, filled = text.split(), fields(text)
+    if not numbers(words):
+        return True
+    if words == list(filter(None, filled)):
+        return any(a and b for a, b in pairwise(filled))
+    if len(text) % FIELD or (text[0] != " " and all("." in word for word in words)):
+        return False
+    raise InputError(
+        f"this line holds {len(words)} values if blanks part them, but {counts[0]} in fields of "
+        f"10 columns; put a blank between any two values, or {USE_A_FORMAT}",
+        cards[0].place(),
+    )
+
+
+def _by_columns(card: Card, is_last: bool) -> list[float]:
+    filled = fields(card.text)
+    values = numbers(filled) if len(filled) <= PER_LINE else None
+    if values is not None and (len(filled) == PER_LINE or is_last):
+        return values
+    if not count_in_columns(card.text) and (free := numbers(card.text.split())):
+        if len(free) == PER_LINE:
+            return free
+        raise InputError("this line is out of the 10-column fields of the others", card.place())
+    for number, text in enumerate([*filled, ""][:PER_LINE]):
+        place = card.place(number * FIELD + 1, (number + 1) * FIELD)
+        if not text:
+            raise InputError(
+                "this field is blank: a FORMAT would read a zero, and free format would close the "
+                "gap. Write the value in; only the last line may have fewer than seven",
+                place,
+            )
+        if parse_number(text) is None:
+            raise InputError(not_a_number(card.text[number * FIELD :][:FIELD]), place)
+    raise InputError("this text is beyond the seven fields", card.place(DATA_COLUMNS + 1))
+
+
+def _by_blanks(card: Card) -> list[float]:
+    values = numbers(card.text.split())
+    if values is not None:
+        return values
+    if empty := re.search(r"(?:^|[,;]) *[,;](?=[ ,;]*[^ ,;])", card.text):
+        raise InputError("a value is missing before this separator", card.place(empty.end()))
+    values = []
+    for word in re.finditer(r"[^\s;]+", card.text):
+        text = word[0].strip(",")
+        parts = [text] if _DOUBTFUL_COMMA.fullmatch(text) else text.split(",")
+        row = numbers([part.strip('"') for part in parts]) if text else []
+        if row is None:
+            bad = next(part for part in parts if parse_number(part.strip('"')) is None)
+            raise InputError(not_a_number(bad), card.place(word.start() + 1, word.end()))
+        values += row
+    return values
+
+
+def _refuse_table(cards: list[Card], per_line: int) -> None:
+    """Stop at a first column of dates or a last one of card numbers, which are not values."""
+    if per_line < 2 or len(cards) < 2:
+        return
+    rows = [re.findall(r'[^\s,;"]+', card.text) or [""] for card in cards]
+    first, last = [row[0] for row in rows], [row[-1] for row in rows]
+    if per_line > PER_LINE and is_sequence(last) and not is_sequence([r[-2:][0] for r in rows]):
+        raise InputError(
+            f"the last number on each line, here {shown_text(last[0])}, may be the card's number or "
+            f"a value; put identification in columns 71-80, or {USE_A_FORMAT}",
+            cards[0].place(),
+        )
+    if len(rows) < 3 or not all(re.fullmatch("[0-9]{1,8}", word) for word in first):
+        return
+    steps = {int(b) - int(a) for a, b in pairwise(first)}
+    years = all(1500 <= int(word) <= 2200 for word in first)
+    if (steps == {1} and (years or per_line != PER_LINE)) or (steps == {0, 1} and years):
+        raise InputError(
+            f"the first number on each line ({first[0]}, {first[1]}, ...) looks like a date or a "
+            f"line number, but a datafile holds values only; remove it, or {USE_A_FORMAT}",
+            cards[0].place(),
+        )
+
+
+def _check_counts(cards: list[Card], counts: list[int]) -> None:
+    if len(cards) == 1:
+        return
+    tally = Counter(counts[:-1])
+    usual = PER_LINE if PER_LINE in counts else max(tally, key=tally.__getitem__)
+    odd = [i for i, n in enumerate(counts) if n > usual or (n < usual and i < len(counts) - 1)]
+    if odd and (usual == 1 or (odd == [0] and counts[0] < usual - 1)):
+        raise InputError(
+            f"this line has {counts[odd[0]]} where the others have {usual} values; if it is a "
+            "heading, remove it, and if a blank has split a number, close it up",
+            cards[odd[0]].place(),
+        )
+    if odd:
+        more = f" (nor have {len(odd) - 1} more)" if len(odd) > 1 else ""
+        message = f"this line has {counts[odd[0]]} values, not {usual}{more}; is one lost or split?"
+        warn(message, cards[odd[0]].place())
+    elif usual not in (1, PER_LINE):
+        message = f"the lines have {usual} values, not seven; they were read across, as one series"
+        warn(message, cards[0].place())
+    elif usual == 1:
+        gaps = [above for above, below in pairwise(cards) if below.line > above.line + 1]
+        if gaps:
+            place = Place(gaps[0].source, gaps[0].line + 1)
+            warn("this line among the values has none, and was skipped; is a value missing?", place)
