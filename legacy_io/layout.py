@@ -1,0 +1,222 @@
+"""Card layouts as data: each card's FORMAT, and the order of its fields."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from legacy_io.cards import read_text
+from legacy_io.errors import InputError, Place
+from legacy_io.fortran import Format
+
+FORMAT_VERSION = 1
+SKIP = "-"
+
+_TERM = r"(?:[A-Z]\w*|[0-9]{1,9})"
+_ITEM = re.compile(rf"(-|[A-Z]\w*)(?:\(({_TERM}(?:[-+]{_TERM})*)\))?", re.ASCII)
+_CONDITION = re.compile(r"([A-Z]\w*)(!?=)(-?[0-9]{1,9})", re.ASCII)
+
+
+class Variable(NamedTuple):
+    """A name that may stand on a card. Its ``kind`` is int, float or list (of floats)."""
+
+    kind: type
+    meaning: str
+    default: float | None = None
+
+
+class Item(NamedTuple):
+    """One name of a card's list. An array has a ``count``, such as ``24`` or ``N+NOPT``."""
+
+    name: str
+    count: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.name}({self.count})" if self.count else self.name
+
+    def terms(self) -> list[tuple[int, str]]:
+        """The signs and the terms of the count."""
+        found = re.findall(r"([-+]?)(\w+)", self.count or "1")
+        return [(-1 if sign == "-" else 1, term) for sign, term in found]
+
+
+@dataclass(frozen=True)
+class CardLayout:
+    """One READ statement. It takes further cards when its FORMAT runs out."""
+
+    format: str
+    fields: str
+    when: str = ""
+
+    @property
+    def items(self) -> list[Item]:
+        tidy = re.sub(r"\s*\(([^)]*)\)", lambda m: "".join(m[0].split()), self.fields.upper())
+        items = []
+        for word in tidy.replace(",", " ").split():
+            if not (found := _ITEM.fullmatch(word)):
+                raise InputError(f'"{word}" is no field; write a name, W(24), W(N+1) or -')
+            items.append(Item(found[1], found[2]))
+        return items
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The cards of one data set of a program, and the names that they may use."""
+
+    program: str
+    variables: Mapping[str, Variable]
+    cards: tuple[CardLayout, ...]
+    strict: bool = True
+    """Refuse whatever suggests a misplaced field. Otherwise read as FORTRAN did, and warn."""
+    constants: Mapping[str, float] = field(default_factory=dict)
+    end: str = ""
+    """The condition under which a card ends the deck."""
+
+    def preset(self) -> dict[str, Any]:
+        """The values that hold before any card is read."""
+        defaults = {name: v.default for name, v in self.variables.items() if v.default is not None}
+        return defaults | dict(self.constants)
+
+
+def holds(condition: str, values: Mapping[str, Any]) -> bool:
+    """Test a condition such as ``IOPT = 1``. It fails if the name has no value yet."""
+    name, relation, number = _parts(condition)
+    return name in values and (values[name] == int(number)) == (relation == "=")
+
+
+def _parts(condition: str) -> tuple[str, ...]:
+    if not (found := _CONDITION.fullmatch("".join(condition.upper().split()))):
+        raise InputError(f'"{condition}" is no condition; write NAME = 1 or NAME != 0')
+    return found.groups()
+
+
+def load_layout(path: str | os.PathLike[str], standard: Layout) -> Layout:
+    """Read a user's layout file for the program whose own layout is ``standard``."""
+    import tomllib
+
+    source = os.fspath(path)
+    try:
+        table = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"this is not a TOML layout file: {error}", Place(source)) from None
+    try:
+        return _from_table(table, standard)
+    except InputError as error:
+        raise InputError(error.message, Place(source)) from None
+
+
+def _from_table(table: dict[str, Any], standard: Layout) -> Layout:
+    kinds = {"version": int, "program": str, "strict": bool, "end": str}
+    _check_keys(table, kinds | {"card": list, "constants": dict})
+    if table.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(f"layout version {table['version']} needs a later release")
+    if table.get("program", standard.program).upper() != standard.program:
+        raise InputError(f"this layout is for {table['program']}, not for {standard.program}")
+    if not table.get("card"):
+        raise InputError("there is no [[card]] table; --layout prints a file to start from")
+    constants = {name.upper(): value for name, value in table.get("constants", {}).items()}
+    for name, value in constants.items():
+        if type(value) not in {int, _variable(name, standard).kind} - {list}:
+            raise InputError(f"the constant {name} cannot be {value!r}")
+    if end := table.get("end", ""):
+        _variable(_parts(end)[0], standard)
+    layout = replace(standard, strict=table.get("strict", False), constants=constants, end=end)
+    known = set(layout.preset())
+    cards = []
+    for number, entry in enumerate(table["card"], 1):
+        try:
+            cards.append(_card(entry, layout, known))
+        except InputError as error:
+            raise InputError(f"[[card]] {number}: {error.message}") from None
+    return replace(layout, cards=tuple(cards))
+
+
+def _check_keys(table: Any, kinds: Mapping[str, type]) -> None:
+    if not isinstance(table, dict):
+        raise InputError("this must be a table")
+    for key, value in table.items():
+        if key not in kinds:
+            raise InputError(f'"{key}" is not known here; the keys are {", ".join(kinds)}')
+        if type(value) is not kinds[key]:
+            raise InputError(f'"{key}" cannot be {value!r}')
+
+
+def _variable(name: str, layout: Layout) -> Variable:
+    if name not in layout.variables:
+        names = " ".join(layout.variables)
+        raise InputError(f"{layout.program} has no field {name}; its fields are {names}")
+    return layout.variables[name]
+
+
+def _card(entry: Any, layout: Layout, known: set[str]) -> CardLayout:
+    """Check one card, and add its names to those that later counts and conditions may use."""
+    _check_keys(entry, {"format": str, "fields": str, "when": str})
+    if not (entry.get("format") and entry.get("fields", "").strip(" ,")):
+        raise InputError("it needs a format and its fields")
+    card = CardLayout(**entry)
+    next(Format(card.format).fields(1))
+    needed = [_parts(card.when)[0]] if card.when else []
+    for item in card.items:
+        needed += [term for _, term in item.terms() if not term.isdigit()]
+        for name in needed:
+            if _variable(name, layout).kind is not int or name not in known:
+                raise InputError(f"{name} must be a whole number that is read before it is used")
+        if item.name != SKIP:
+            if (_variable(item.name, layout).kind is list) != bool(item.count):
+                fault = "takes no count" if item.count else f"needs a count, as in {item.name}(24)"
+                raise InputError(f"{item.name} {fault}")
+            known.add(item.name)
+    return card
+
+
+def describe(layout: Layout) -> str:
+    """Give a layout as the text of a layout file, with column rulers in its comments."""
+    lines = [
+        f"version = {FORMAT_VERSION}",
+        f'program = "{layout.program}"',
+        f"strict = {str(layout.strict).lower()}  # false reads the cards as FORTRAN did, and warns",
+    ]
+    if layout.end:
+        lines.append(f'end = "{layout.end}"')
+    lines += [f"constants.{name} = {value}" for name, value in layout.constants.items()]
+    for card in layout.cards:
+        lines += ["", "[[card]]", f'format = "{_escaped(card.format)}"']
+        lines.append(f'fields = "{" ".join(map(str, card.items))}"')
+        if card.when:
+            lines.append(f'when = "{card.when}"')
+        lines += [f"# {line}".rstrip() for line in _ruler(card, layout)]
+    used = {item.name for card in layout.cards for item in card.items}
+    if others := [name for name in layout.variables if name not in used]:
+        lines += ["", "# Other fields that a layout may use:"]
+        lines += [f"# {name:<7}{layout.variables[name].meaning}" for name in others]
+    return "\n".join(lines) + "\n"
+
+
+def _escaped(text: str) -> str:
+    return text.replace("\\", "\\\\").replace('"', '\\"')
+
+
+def _ruler(card: CardLayout, layout: Layout) -> Iterator[str]:
+    """Draw the first card of a READ, and explain its fields."""
+    items = card.items
+    names = []
+    for item in items:
+        many = min(int(item.count), 80) if item.count and item.count.isdigit() else 80
+        names += [f"{item.name}({i + 1})" for i in range(many)] if item.count else [item.name]
+    fields = [each for each in Format(card.format).fields(len(names)) if each.record == 0]
+    picture = ""
+    spans: dict[str, tuple[int, int]] = {}
+    for name, each in zip(names, fields, strict=False):
+        label = "|" + name.rjust(each.width - 1) if len(name) < each.width else name[: each.width]
+        picture = picture[: each.first - 1].ljust(each.first - 1) + label
+        bare = name.partition("(")[0]
+        spans[bare] = spans.get(bare, (each.first,))[0], each.last
+    yield "".join(f"....+....{tens}" for tens in range(1, 9))
+    yield picture
+    for name in dict.fromkeys(item.name for item in items if item.name != SKIP):
+        _, meaning, default = layout.variables[name]
+        columns = "{}-{}".format(*spans[name]) if name in spans else ""
+        yield f"{columns:>6}  {name:<7}{meaning}" + (f" (default {default})" if default else "")
