@@ -1,0 +1,93 @@
+"""The commands ``compare`` and ``verify``."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from legacy_io.atomic import write_text
+from legacy_io.cards import read_text, source_name
+from legacy_io.errors import InputError, Place
+from usprograms import verification
+from usprograms.plain import to_json
+from usprograms.reports.comparison import cases_text, comparison_text
+from usprograms.reports.comparison_page import Section, comparison_page
+
+_LIMITS = {
+    "absolute": "accept a difference of up to X",
+    "relative": "accept a difference of up to X times the printed figure",
+    "last_digit": "accept a difference of up to X units in the last printed place",
+}
+
+
+def compare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("listing", metavar="LISTING", help="a program's output, or - for stdin")
+    parser.add_argument("printout", metavar="PRINTOUT", help="the text of the page, or - for stdin")
+    for name, meaning in _LIMITS.items():
+        flag = "--" + name.replace("_", "-")
+        parser.add_argument(flag, type=float, default=0.0, metavar="X", help=meaning)
+    parser.add_argument("--encoding", help="the printout's encoding (default: detected)")
+    _add_outputs(parser)
+    parser.epilog = (
+        "example:\n  usprograms usfo peru.deck | usprograms compare - scan.txt --html page.html\n\n"
+        "The exit status is 1 if a figure differs, or if too little could be aligned to judge."
+    )
+    parser.set_defaults(run=_compare)
+
+
+def verify(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "cases",
+        nargs="*",
+        metavar="CASE",
+        help="a shipped case's name, a case folder or a folder of cases (default: all shipped)",
+    )
+    _add_outputs(parser)
+    parser.epilog = (
+        "examples:\n  usprograms verify\n  usprograms verify 3102-usfo my-cases --html check.html"
+    )
+    parser.set_defaults(run=_verify)
+
+
+def _add_outputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--all", action="store_true", help="list every figure, with its verdict")
+    parser.add_argument("--json", action="store_true", help="print every figure as JSON")
+    parser.add_argument("--html", metavar="FILE", help="also write a page, with both side by side")
+
+
+def _compare(arguments: argparse.Namespace) -> int:
+    names = [arguments.listing, arguments.printout]
+    if names == ["-", "-"]:
+        raise InputError("only one of LISTING and PRINTOUT can be standard input")
+    if arguments.html and Path(arguments.html).resolve() in [Path(n).resolve() for n in names]:
+        raise InputError(
+            "the page would replace an input; choose another name", Place(arguments.html)
+        )
+    limits = {name: getattr(arguments, name) for name in _LIMITS if getattr(arguments, name)}
+    flags = " ".join(f"--{name.replace('_', '-')} {limit:g}" for name, limit in limits.items())
+    tolerances = [verification.Tolerance(**limits, reason=flags)] if limits else []
+    listing = read_text(arguments.listing)
+    printout = read_text(arguments.printout, encoding=arguments.encoding)
+    comparison = verification.compare(listing, printout, tolerances=tolerances)
+    if arguments.html:
+        title = f"{source_name(arguments.printout)} against {source_name(arguments.listing)}"
+        section = Section(title, flags and f"Tolerance: {flags}", comparison, comparison.failure)
+        write_text(arguments.html, comparison_page([section]))
+    if arguments.json:
+        print(to_json(comparison))
+    else:
+        print(comparison_text(comparison, everything=arguments.all))
+    return 0 if comparison.passed else 1
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    results = verification.verify(arguments.cases or None)
+    passed = all(result.passed for result in results)
+    if arguments.html:
+        sections = [Section(r.name, r.source, r.comparison, r.failure) for r in results]
+        write_text(arguments.html, comparison_page(sections))
+    if arguments.json:
+        print(to_json({"passed": passed, "cases": results}))
+    else:
+        print(cases_text(results, everything=arguments.all))
+    return 0 if passed else 1

@@ -1,0 +1,16 @@
+"""Checks a published printout, figure by figure, against a listing or a replay."""
+
+from usprograms.verification.comparison import compare
+from usprograms.verification.results import Comparison, Figure, Spot, Tolerance, Verdict
+from usprograms.verification.runner import CaseResult, verify
+
+__all__ = [
+    "CaseResult",
+    "Comparison",
+    "Figure",
+    "Spot",
+    "Tolerance",
+    "Verdict",
+    "compare",
+    "verify",
+]

@@ -1,0 +1,143 @@
+"""Compares a printout with a listing: aligns the two, then judges each figure in its place."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from usprograms.verification import affinity as scores
+from usprograms.verification.alignment import Pair, align, printout_rows
+from usprograms.verification.judgement import Evidence, judge
+from usprograms.verification.listing import Listing
+from usprograms.verification.results import Comparison, Figure, Spot, Tolerance, Verdict
+from usprograms.verification.tokens import Token, joined, split_lines, tokenize
+
+_NEARBY = 30  # figures on either side, whose damage shows that a page is a scan
+
+
+class _Placed(NamedTuple):
+    printed: Token
+    listed: Token | None
+
+
+def compare(listing: str, printout: str, *, tolerances: Iterable[Tolerance] = ()) -> Comparison:
+    """Judge each figure of ``printout`` against the figure in its place in ``listing``.
+
+    Both are texts, not file names. The printout may be a raw scan, or a part of the listing.
+    """
+    lines = split_lines(printout)
+    index = Listing(split_lines(listing))
+    rows = printout_rows(tokenize(lines))
+    pairs = _trusted(align(index, rows, lines), rows, index)
+    placed = list(_placed(pairs, rows, lines, index))
+    return Comparison(tuple(_judged(placed, lines, tuple(tolerances))), listing, printout)
+
+
+def _trusted(pairs: list[Pair], rows: list[list[Token]], listing: Listing) -> list[Pair]:
+    """Drop the pairs that their surroundings do not bear out.
+
+    A figure of the listing confirms only one of the printout, the one in the better stretch,
+    unless a label vouches for the other too.
+    """
+    stretch_of = list(accumulate(pair.jumped for pair in pairs))
+    weight: dict[int, float] = dict.fromkeys(stretch_of, 0.0)
+    for stretch, pair in zip(stretch_of, pairs, strict=True):
+        weight[stretch] += pair.score
+    labelled = {pair.row for pair in pairs if not listing.tokens[pair.position].figure}
+    owner: dict[int, Pair] = {}
+    for at in sorted(range(len(pairs)), key=lambda at: -weight[stretch_of[at]]):
+        owner.setdefault(pairs[at].position, pairs[at])
+    return [
+        pair
+        for at, pair in enumerate(pairs)
+        if (owner[pair.position] is pair or pair.row in labelled)
+        and not _is_page_number(pairs, at, rows, listing)
+    ]
+
+
+def _is_page_number(pairs: list[Pair], at: int, rows: list[list[Token]], listing: Listing) -> bool:
+    """A lone count that disagrees is furniture, unless it is part of a column of counts."""
+    pair = pairs[at]
+    if len(rows[pair.row]) > 1 or not rows[pair.row][0].whole or pair.score > scores.WRONG:
+        return False
+    if len(listing.row(listing.row_of[pair.position])) == 1:
+        return False
+    beside = [other for other in pairs[max(at - 1, 0) : at + 2] if other is not pair]
+    return not any(len(rows[other.row]) == 1 and rows[other.row][0].whole for other in beside)
+
+
+def _placed(
+    pairs: list[Pair], rows: list[list[Token]], lines: list[str], listing: Listing
+) -> Iterator[_Placed]:
+    """Give the printout's figures, with split ones joined, each beside the listing's."""
+    by_row = {row: list(group) for row, group in groupby(pairs, lambda pair: pair.row)}
+    for number, row in enumerate(rows):
+        starting = {pair.first: pair for pair in by_row.get(number, ())}
+        taken = -1
+        for at, token in enumerate(row):
+            if at in starting:
+                taken = starting[at].last
+                listed = listing.tokens[starting[at].position]
+                if taken > at:
+                    token = joined(token, row[taken], lines[token.line - 1])
+                if listed.figure or token.figure:
+                    yield _Placed(token, listed)
+            elif at > taken and token.figure:
+                yield _Placed(token, None)
+
+
+def _judged(
+    placed: list[_Placed], lines: list[str], tolerances: Sequence[Tolerance]
+) -> Iterator[Figure]:
+    misread = list(accumulate((_is_misread(*pair) for pair in placed), initial=0))
+    on_line: Counter[int] = Counter()
+    for at, (token, listed) in enumerate(placed):
+        on_line[token.line] += 1
+        printed = _spot(token, lines[token.line - 1][token.start : token.end])
+        if listed is None:
+            yield Figure(printed, None, Verdict.NOT_FOUND)
+        elif token.text == listed.text and listed.value is not None:
+            yield Figure(printed, _spot(listed, listed.text), Verdict.EXACT)
+        else:
+            nearby = misread[min(at + _NEARBY, len(placed))] - misread[max(at - _NEARBY, 0)]
+            evidence = Evidence(
+                worn=nearby - _is_misread(token, listed) >= 2,
+                same_decimals=_same_decimals(placed[max(at - 2, 0) : at] + placed[at + 1 : at + 3]),
+                overflows=_overflows(token, listed, placed[at - 1] if at else None),
+            )
+            covering = [t for t in tolerances if _covers(t, token, listed, on_line[token.line])]
+            ruling = judge(token, listed, evidence, covering)
+            yield Figure(printed, _spot(listed, listed.text), *ruling)
+
+
+def _spot(token: Token, text: str) -> Spot:
+    return Spot(text, token.line, (token.start + 1, token.end))
+
+
+def _is_misread(token: Token, listed: Token | None) -> bool:
+    """Whether a figure shows damage that neither a typist's ``?`` nor a decimal comma explains."""
+    return listed is not None and not token.clean and bool(token.text.strip("0123456789.,?+-ED"))
+
+
+def _same_decimals(neighbours: Sequence[_Placed]) -> bool:
+    real = [(a, b) for a, b in neighbours if b and b.figure and not b.whole and a.value is not None]
+    return 2 * sum(a.place == b.place for a, b in real) > len(real)
+
+
+def _overflows(token: Token, listed: Token, before: _Placed | None) -> bool:
+    """A printer sets a longer figure further left; a misread one grows to the right."""
+    if before and before.listed and before.printed.line == token.line:
+        gaps = token.start - before.printed.end, listed.start - before.listed.end
+    else:
+        gaps = token.start, listed.start
+    return gaps[0] == gaps[1] > 2 and len(token.text) > len(listed.text)
+
+
+def _covers(tolerance: Tolerance, token: Token, listed: Token, position: int) -> bool:
+    if tolerance.lines is not None and token.line not in tolerance.lines:
+        return False
+    if tolerance.figures is not None:
+        return position in tolerance.figures
+    return not listed.whole

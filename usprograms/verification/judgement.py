@@ -1,0 +1,177 @@
+"""The verdict on one printed figure, given the listing's figure in its place."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from usprograms.verification.results import Tolerance, Verdict
+from usprograms.verification.spelling import Doubt, is_transcribed, read_as, readings_of, spellings
+from usprograms.verification.tokens import Token, read_token
+
+_SIGN_MARK = re.compile(r"(?:[-~•·_\"'^]|\.\.|[;:]\.?) ?$|\.$")
+_RULE = re.compile(r"[-~_=·.]$")
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a figure's surroundings say about whether its digits can be taken as they stand."""
+
+    worn: bool  # other figures nearby are visibly misread
+    same_decimals: bool  # its neighbours have as many decimals as the listing's
+    overflows: bool  # it starts where the listing's figure does, and runs past its field
+
+
+class Ruling(NamedTuple):
+    verdict: Verdict
+    repaired: str | None = None
+    note: str = ""
+
+
+def judge(
+    token: Token, listed: Token, evidence: Evidence, tolerances: Sequence[Tolerance]
+) -> Ruling:
+    """Give the most favourable verdict that the spelling and the evidence allow."""
+    if not listed.figure:
+        return Ruling(Verdict.DIFFERS, note="the listing has no number here")
+    if listed.value is None:
+        if token.value is None or _by_spelling(listed, token, evidence):
+            return Ruling(Verdict.ILLEGIBLE, note="the listing's figure is illegible")
+        return _differs(token, listed)
+    plain = _by_value(token, listed, tolerances) if token.value is not None else None
+    if plain and plain.verdict is not Verdict.WITHIN_TOLERANCE:
+        return plain
+    mended = _by_spelling(token, listed, evidence)
+    if mended and (mended.verdict is Verdict.REPAIRED or not plain):
+        return mended
+    return plain or _illegible_within(token, listed, tolerances) or _differs(token, listed)
+
+
+def _by_value(token: Token, listed: Token, tolerances: Sequence[Tolerance]) -> Ruling | None:
+    repaired = None if token.clean else token.number
+    printed, value = Fraction(Decimal(token.number)), Fraction(Decimal(listed.number))
+    unit = Fraction(10) ** token.place
+    gap = abs(printed - value)
+    if token.whole and listed.lead.endswith("-"):  # a range there, and a sign here
+        gap = min(gap, abs(printed + value))
+    if not gap or (listed.place < token.place and 2 * gap <= unit):
+        return Ruling(Verdict.EXACT if token.clean else Verdict.REPAIRED, repaired)
+    rounding = unit / 2 if listed.place < token.place else Fraction(0)
+    if listed.place > token.place and _is_rounded(listed):
+        rounding = Fraction(10) ** listed.place / 2
+        if gap <= rounding:
+            return Ruling(Verdict.WITHIN_TOLERANCE, repaired, "the listing has fewer digits")
+    for tolerance in tolerances:
+        if gap - rounding <= _allowance(tolerance, printed, unit):
+            return Ruling(Verdict.WITHIN_TOLERANCE, repaired, tolerance.reason)
+    return None
+
+
+def _is_rounded(listed: Token) -> bool:
+    """Counts are exact. So are ``.0000E+00``, and the ``0.0`` that IBM prints for a true zero."""
+    if not listed.digits:
+        return "E" not in listed.number and listed.place < -1
+    return not listed.whole or len(listed.digits) > 2
+
+
+def _allowance(tolerance: Tolerance, printed: Fraction, unit: Fraction) -> Fraction:
+    absolute, relative, last_digit = (
+        Fraction(str(limit))
+        for limit in (tolerance.absolute, tolerance.relative, tolerance.last_digit)
+    )
+    return max(absolute, relative * abs(printed), last_digit * unit)
+
+
+def _by_spelling(token: Token, listed: Token, evidence: Evidence) -> Ruling | None:
+    rulings = []
+    for sign, body in readings_of(token):
+        reading = read_as(body, listed.number)
+        if reading is None:
+            continue
+        if reading.doubt is Doubt.REREAD and not _may_reread(token, listed, evidence):
+            continue
+        negative = listed.number.startswith("-") and float(reading.spelling) != 0
+        note = _explain_sign(token, sign, evidence, negative) if float(reading.spelling) else ""
+        if note is None:
+            continue
+        if reading.doubt is Doubt.UNREADABLE or "?" in token.text:
+            rulings.append(Ruling(Verdict.ILLEGIBLE))
+        else:
+            rulings.append(Ruling(Verdict.REPAIRED, "-" * negative + reading.spelling, note))
+    return min(rulings, key=lambda ruling: ruling.verdict is Verdict.ILLEGIBLE, default=None)
+
+
+def _is_damaged(token: Token, evidence: Evidence) -> bool:
+    """A decimal comma alone is no damage: some printers had one."""
+    if token.clean or is_transcribed(token.text.lstrip("+-")):
+        return False
+    return evidence.worn or token.text.replace(",", ".") != token.number
+
+
+def _may_reread(token: Token, listed: Token, evidence: Evidence) -> bool:
+    """Whether there is reason to take ``11`` for 4, or a digit for the point."""
+    if len(listed.digits) >= 3 and (evidence.worn or _is_damaged(token, evidence)):
+        return True
+    if token.whole and not listed.whole:
+        return False
+    too_many_decimals = token.value is not None and token.place < listed.place
+    only_decimals = token.number.partition(".")[0] == listed.number.partition(".")[0]
+    return evidence.overflows or (evidence.same_decimals and too_many_decimals and only_decimals)
+
+
+def _explain_sign(token: Token, sign: str, evidence: Evidence, negative: bool) -> str | None:
+    """Give a note on how the printed sign agrees with the listing's, or None if it does not."""
+    if sign == "?" or (sign == "-") == negative:
+        return ""
+    if sign == "-":
+        stray = _RULE.search(token.lead) and _is_damaged(token, evidence)
+        return "the dash is taken for a stray mark" if stray else None
+    if sign == "+":
+        return None
+    mark = _SIGN_MARK.search(token.lead)
+    if mark and (not token.clean or evidence.worn or _stands_alone(token.lead, mark.start())):
+        return "a mark stands where the sign was"
+    return "the sign is taken as lost" if _is_damaged(token, evidence) else None
+
+
+def _stands_alone(lead: str, at: int) -> bool:
+    """Before a clean figure, punctuation and leader dots are not the remains of a sign."""
+    return lead[at] in "-~•·" and (not lead.endswith(" ") or lead[:at].endswith(" ") or at == 0)
+
+
+def _illegible_within(
+    token: Token, listed: Token, tolerances: Sequence[Tolerance]
+) -> Ruling | None:
+    """Fill each ``?`` as kindly as can be, and see whether a tolerance then covers the figure."""
+    for sign, body in readings_of(token) if tolerances else ():
+        if not is_transcribed(body) and sign != "?":
+            continue
+        prefix = "-" * listed.number.startswith("-") if sign == "?" else sign
+        for filled in _fillings(body, listed.number):
+            guess = read_token(prefix + filled, token.line, token.start, "")
+            if guess.clean and (ruling := _by_value(guess, listed, tolerances)):
+                return Ruling(Verdict.ILLEGIBLE, note=ruling.note)
+    return None
+
+
+def _fillings(body: str, number: str) -> Iterator[str]:
+    """The nearest filling copies the listing up to some ``?``, and is all 0 or all 9 after it."""
+    for spelling in spellings(body, number):
+        model = spelling.rjust(len(body), "0")[-len(body) :]
+        copied = "".join(b if a == "?" else a for a, b in zip(body, model, strict=True))
+        yield copied
+        for at in (at for at, glyph in enumerate(body) if glyph == "?"):
+            for digit in "0123456789":
+                for rest in "09":
+                    yield copied[:at] + digit + body[at + 1 :].replace("?", rest)
+
+
+def _differs(token: Token, listed: Token) -> Ruling:
+    repaired = token.number if token.number and not token.clean else None
+    if token.value and listed.value and token.value == -listed.value:
+        return Ruling(Verdict.DIFFERS, repaired, "only the sign differs")
+    return Ruling(Verdict.DIFFERS, repaired)
