@@ -15,6 +15,9 @@ from usprograms.numerics.linear import inverse, solve
 Residuals = Callable[[Array], Array | None]
 """Gives the residuals at some parameters, or None where the parameters are not allowed."""
 
+Slopes = Callable[[Array], Array]
+"""Gives the derivatives of minus the residuals, one row for each parameter."""
+
 _MOST_TRIALS = 200
 
 
@@ -117,6 +120,7 @@ class _Problem:
     function: Residuals
     settings: Settings
     scales: Array
+    slopes: Slopes | None
 
     def residuals(self, parameters: Array) -> Array | None:
         found = self.function(parameters)
@@ -130,9 +134,7 @@ class _Problem:
         sizes = np.abs(parameters)
         return np.where(sizes > self.settings.negligible * self.scales, sizes, self.scales)
 
-    def linearise(self, parameters: Array) -> _Equations | None:
-        residuals = self.function(parameters)
-        assert residuals is not None
+    def differences(self, parameters: Array, residuals: Array) -> Array:
         steps = self.sizes(parameters) * self.settings.derivative_step
         if self.settings.signed_step:
             steps = np.where(parameters < 0, -steps, steps)
@@ -145,6 +147,12 @@ class _Problem:
                 if (there := self.residuals(moved)) is not None:
                     slopes[index] = (residuals - there) / move
                     break
+        return slopes
+
+    def linearise(self, parameters: Array) -> _Equations | None:
+        residuals = self.function(parameters)
+        assert residuals is not None
+        slopes = self.slopes(parameters) if self.slopes else self.differences(parameters, residuals)
         matrix = np.dot(slopes, slopes.T)
         norms = np.sqrt(np.diag(matrix))
         if not all_finite(matrix) or not np.all(norms > 0):
@@ -188,13 +196,19 @@ class _Problem:
 
 
 def minimise(
-    residuals: Residuals, start: Array, settings: Settings, scales: Array | None = None
+    residuals: Residuals,
+    start: Array,
+    settings: Settings,
+    scales: Array | None = None,
+    slopes: Slopes | None = None,
 ) -> Minimum:
     """Minimise the sum of squared residuals.
 
     ``scales`` gives each parameter's natural unit (1 by default), for use where it is near zero.
+    Without ``slopes``, the derivatives are forward differences.
     """
-    problem = _Problem(residuals, settings, np.ones(len(start)) if scales is None else scales)
+    units = np.ones(len(start)) if scales is None else scales
+    problem = _Problem(residuals, settings, units, slopes)
     # A trial point may be explosive. It then simply fails.
     with np.errstate(over="ignore", invalid="ignore"):
         first = best = problem.point(start, settings.damping)

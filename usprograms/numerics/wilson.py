@@ -1,0 +1,125 @@
+"""Wilson's alternating estimation of a vector ARMA model (Ledolter 1977, appendix)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.errors import ModelError
+from usprograms.numerics.marquardt import Minimum, Settings, StopReason, minimise
+from usprograms.numerics.vector_arma import MatrixFactor, VectorArma, nearest_root
+
+_MOST_ROUNDS = 500
+_LEAST_DAMPING = 1e-10
+_STEP = Settings(most_iterations=1, change_tolerance=1e-6, gain_tolerance=1e-11)
+
+
+@dataclass(frozen=True, eq=False)
+class VectorFit:
+    """The conditional maximum of the likelihood."""
+
+    model: VectorArma
+    shocks: Array
+    rounds: int
+    stop: StopReason
+    parameter_covariance: Array | None = None
+    """None if some parameter has no effect of its own."""
+
+    @property
+    def covariance(self) -> Array:
+        """Σ, the mean products of the shocks (A.6)."""
+        return np.asarray(self.shocks.T @ self.shocks / len(self.shocks))
+
+    @property
+    def log_likelihood(self) -> float:
+        n, size = self.shocks.shape
+        return float(-n / 2 * (size * np.log(2 * np.pi * np.e) + _log_determinant(self)))
+
+
+class _Surface:
+    """The shocks as a function of the parameters. Each point is asked for several times."""
+
+    def __init__(self, model: VectorArma, series: Array) -> None:
+        self.model, self.series = model, series
+        self.spread = series.std(axis=0)
+        ratios = np.divide.outer(self.spread, self.spread)
+        scales = [np.broadcast_to(ratios, f.free.shape)[f.free] for f in model.ar + model.ma]
+        self.scales = np.concatenate([*scales, self.spread if model.has_constant else []])
+        self.at = lru_cache(maxsize=2)(self._at)
+
+    def _at(self, parameters: bytes) -> tuple[VectorArma, Array] | None:
+        model = self.model.with_parameters(np.frombuffer(parameters))
+        # Roots on the unit circle are allowed, since a fixed element may put one there.
+        return (model, model.shocks(self.series)) if nearest_root(model.ma) > 1 - 1e-7 else None
+
+    def point(self, parameters: Array) -> tuple[VectorArma, Array]:
+        found = self.at(parameters.tobytes())
+        if found is None:
+            raise ModelError("the fixed elements make the moving average non-invertible")
+        return found
+
+    def descend(self, parameters: Array, settings: Settings) -> Minimum:
+        """Take Σ from these parameters, and lower the whitened sum of squares (A.7)."""
+        whitener = self._whitener(self.point(parameters)[1])
+
+        def residuals(trial: Array) -> Array | None:
+            found = self.at(trial.tobytes())
+            return None if found is None else (found[1] @ whitener.T).ravel()
+
+        def slopes(trial: Array) -> Array:
+            model, shocks = self.point(trial)
+            whitened = whitener @ model.slopes(self.series, shocks)
+            return np.asarray(whitened.reshape(shocks.size, len(trial)).T)
+
+        return minimise(residuals, parameters, settings, self.scales, slopes)
+
+    def _whitener(self, shocks: Array) -> Array:
+        scaled = shocks / self.spread
+        roots, vectors = np.linalg.eigh(scaled.T @ scaled / len(scaled))
+        if roots[0] <= 1e-13 * max(roots[-1], 1.0):
+            raise ModelError(
+                "the model fits a series, or a combination of the series, without error, so the "
+                "shocks are collinear; leave out a series that the others or its own past define"
+            )
+        return np.asarray((vectors / np.sqrt(roots)).T / self.spread)
+
+
+def estimate(start: VectorArma, series: Array) -> VectorFit:
+    """Estimate the free elements of a model for series that are already differenced."""
+    # About their means the series are far better conditioned. Only the constant differs.
+    centre = series.mean(axis=0) * start.has_constant
+    centred = series - centre
+    fits = [_alternate(model, centred) for model in _starts(start, centred)]
+    best = min(fits, key=lambda fit: (not fit.stop.converged, _log_determinant(fit)))
+    constant = best.model.constant + best.model.ar_polynomial.sum(axis=0) @ centre
+    model = replace(best.model, constant=constant)
+    there = _Surface(model, series).descend(model.parameters, Settings(most_iterations=0))
+    return replace(best, model=model, parameter_covariance=there.inverse)
+
+
+def _starts(model: VectorArma, series: Array) -> list[VectorArma]:
+    """A mixed model may have several minima, so it also starts from its autoregression."""
+    if not (model.ar and model.ma):
+        return [model]
+    held = tuple(MatrixFactor(f.lags, f.values, np.zeros_like(f.free)) for f in model.ma)
+    return [model, replace(_alternate(replace(model, ma=held), series, 2).model, ma=model.ma)]
+
+
+def _alternate(model: VectorArma, series: Array, most: int = _MOST_ROUNDS) -> VectorFit:
+    """Renew Σ after every Marquardt step. Each half lowers (A.5), as a full inner search would."""
+    surface = _Surface(model, series)
+    parameters, settings = model.parameters, _STEP
+    rounds, stop = 0, StopReason.ITERATION_LIMIT
+    while stop is StopReason.ITERATION_LIMIT and rounds < most:
+        found = surface.descend(parameters, settings)
+        parameters, stop, rounds = found.best.parameters, found.stop, rounds + 1
+        damping = max(found.best.damping * settings.relaxation, _LEAST_DAMPING)
+        settings = replace(settings, damping=damping)
+    return VectorFit(*surface.point(parameters), rounds, stop)
+
+
+def _log_determinant(fit: VectorFit) -> float:
+    return float(np.linalg.slogdet(fit.covariance)[1])
