@@ -1,0 +1,67 @@
+"""The values of a series, from the file that an answer names."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from legacy_io.datafile import read_datafile
+from legacy_io.errors import InputError, Place
+from usprograms.numerics.arrays import Array
+
+_TABLES = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
+
+
+@dataclass(frozen=True)
+class Datafile:
+    """A series' values and their file."""
+
+    path: Path
+    values: Array
+    printed: bool = False
+    """The values come from a printout's listing of the series, which already begins at FOB."""
+
+    def window(self, first: int, count: int) -> Array:
+        """Give ``count`` values from observation ``first`` on, or as many as there are."""
+        return self.values[0 if self.printed else first - 1 :][:count]
+
+
+def load_datafile(path: Path) -> Datafile:
+    """Read a PACK datafile, or any other file of one series that the bank readers know."""
+    path = _any_case(path)
+    if path.suffix.lower() in _TABLES:
+        return Datafile(path, _only_series(path))
+    try:
+        return Datafile(path, read_datafile(path))
+    except InputError as refusal:
+        return Datafile(path, _only_series(path, refusal))
+
+
+def _any_case(path: Path) -> Path:
+    """The HP-1000 spelled file names in capitals; their copies often do not."""
+    try:
+        if path.exists():
+            return path
+        alike = [each for each in path.parent.iterdir() if each.name.lower() == path.name.lower()]
+    except (OSError, ValueError):
+        return path
+    return alike[0] if len(alike) == 1 else path
+
+
+def _only_series(path: Path, refusal: InputError | None = None) -> Array:
+    """Read through the bank readers. If they fail too, the datafile's own refusal stands."""
+    from legacy_io.banks import read_bank
+
+    try:
+        if refusal and not path.is_file():
+            raise refusal
+        bank = read_bank(path)
+    except (InputError, OSError) as error:
+        raise refusal or error from None
+    if len(bank) != 1:
+        raise InputError(
+            f"this file holds {len(bank)} series, and a datafile holds one; "
+            "'usprograms convert' can write each to a file of its own",
+            Place(str(path)),
+        )
+    return bank[0].values
