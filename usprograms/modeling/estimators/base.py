@@ -1,0 +1,46 @@
+"""What an estimator must say. The defaults are those of least squares."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from usprograms.numerics.arma import Arma
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.curvature import slopes
+from usprograms.numerics.likelihood import Sample, Whitened
+
+
+class Estimator(ABC):
+    """A sum of squares, and the precision of the point that minimises it."""
+
+    prefers_inside = True
+    """A plain sum of squares often falls again toward the boundary, to a spurious minimum."""
+    allows_gaps = True
+
+    @abstractmethod
+    def whiten(self, arma: Arma, sample: Sample) -> Whitened | None:
+        """Turn the series and its regressors into shocks."""
+
+    def criterion(self, whitened: Whitened, coefficients: Array | None = None) -> Array:
+        """Give the residuals whose sum of squares is minimised."""
+        return whitened.shocks(coefficients)
+
+    def linearised(self, arma: Arma, residuals: Array) -> Array:
+        """Give the criterion's residuals in the form whose derivatives measure the precision."""
+        return residuals
+
+    def held_back(self, structure: Arma) -> int:
+        """How many differences only start the recursion."""
+        return 0
+
+    def degrees(self, count: int, parameters: int) -> int:
+        """The divisor of the sum of squares in σ² (1977 reformulations, 3.2.3.10)."""
+        return count - parameters
+
+    def information(
+        self, residuals: Callable[[Array], Array], point: Array, steps: Array, degrees: int
+    ) -> Array:
+        """Give the inverse of the estimates' covariance matrix: X'X / σ²."""
+        derivatives, here = slopes(residuals, point, steps), residuals(point)
+        return derivatives @ derivatives.T * degrees / float(here @ here)

@@ -1,0 +1,230 @@
+"""A fitted ARIMA model, and all that can be done with one."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from legacy_io.series import Series
+from usprograms.modeling.checks import (
+    FEWEST_RESIDUALS,
+    Checks,
+    Spectrum,
+    check_residuals,
+    compare_spectrum,
+    spectral_window,
+)
+from usprograms.modeling.estimation import Estimates
+from usprograms.modeling.frames import IndexKind
+from usprograms.modeling.prediction import Forecast, check_horizon, normal_multiple
+from usprograms.modeling.specification import Specification
+from usprograms.modeling.transforms import restore, transform
+from usprograms.modeling.updating import extended
+from usprograms.numerics.admissible import on_boundary
+from usprograms.numerics.arma import Arma, expand
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.gaps import differenced, trimmed
+from usprograms.numerics.marquardt import StopReason
+from usprograms.numerics.prediction import Predictions, predict
+from usprograms.plain import plain
+from usprograms.reports.model import model_summary
+from usprograms.reports.model_plots import plot_model
+
+if TYPE_CHECKING:
+    from usprograms.modeling.overfitting import Overfitting
+
+__all__ = ["Model"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A model with its series. Signs are Box and Jenkins': 1 - φB and 1 - θB.
+
+    The estimates, σ, the likelihood and the residuals belong to the transformed series.
+    """
+
+    series: Series
+    specification: Specification
+    method: str
+    _found: Estimates
+    added: int = 0
+    """How many values :meth:`update` has appended since the estimation."""
+    _index: IndexKind = field(default_factory=IndexKind)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Model {self.specification.label} of {self.series.name!r}: {self.estimates}>"
+
+    @property
+    def arma(self) -> Arma:
+        """The autoregressive and moving-average factors."""
+        return self._found.arma
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        """The parameters by name: ar1, sar1, ma1, sma1, and the mean if it was estimated."""
+        values = map(float, (*self.arma.parameters, self.mean))
+        return dict(zip(self.specification.names, values, strict=False))
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """The standard errors by name. NaN on the boundary, and where parameters cancel."""
+        return dict(zip(self.specification.names, self._found.errors.tolist(), strict=True))
+
+    @property
+    def correlations(self) -> Array:
+        """The correlations of the estimates, in their order."""
+        return self._found.correlations.copy()
+
+    @property
+    def mean(self) -> float:
+        """The mean of the differenced series."""
+        return float(self._found.mean)
+
+    @property
+    def constant(self) -> float:
+        """The mean times the autoregressive operator at B = 1."""
+        return self.mean * float(expand(self.arma.ar).sum())
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the shocks."""
+        return float(self._found.sigma)
+
+    @property
+    def count(self) -> int:
+        """The observations that the estimates rest on, less those lost to differencing."""
+        return self._found.count
+
+    @property
+    def log_likelihood(self) -> float:
+        """The exact log-likelihood at the estimates, whatever the method."""
+        return float(self._found.log_likelihood)
+
+    @property
+    def aicc(self) -> float:
+        """Akaike's criterion with the small-sample correction. Infinite if n is too small."""
+        size = len(self.specification.names) + 1
+        spare = self.count - size - 1
+        return -2 * self.log_likelihood + 2 * size * self.count / spare if spare > 0 else math.inf
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion."""
+        return -2 * self.log_likelihood + (len(self.specification.names) + 1) * math.log(self.count)
+
+    @property
+    def stop(self) -> StopReason:
+        """Why the iteration ended; ``stop.converged`` says whether that is a good end."""
+        return self._found.stop
+
+    @property
+    def boundary(self) -> tuple[str, ...]:
+        """The sides, "ar" and "ma", that have a root within 0.001 of the unit circle."""
+        sides = {"ar": self.arma.ar, "ma": self.arma.ma}
+        return tuple(name for name, factors in sides.items() if any(map(on_boundary, factors)))
+
+    @property
+    def on_boundary(self) -> bool:
+        """Whether the estimates lie on the edge of the admissible region."""
+        return bool(self.boundary)
+
+    @cached_property
+    def _values(self) -> Array:
+        return transform(self.series, self.specification.power)
+
+    def _predict(self, horizon: int) -> tuple[Array, Predictions]:
+        """Give the values from the first observation to the horizon, and their predictions."""
+        first = int(np.isnan(self._values).argmin())
+        values = np.append(self._values[first:], np.full(horizon, np.nan))
+        operators = expand(self.arma.ar), expand(self.arma.ma), self.specification.differencing
+        return values, predict(*operators, values, self.mean)
+
+    @cached_property
+    def residuals(self) -> Array:
+        """The one-step forecast errors, each scaled to the variance σ², one for every date.
+
+        They are NaN where a value is missing or is used up by the differencing.
+        """
+        values, predicted = self._predict(0)
+        errors = (values - predicted.values) / predicted.deviations
+        residuals = np.append(np.full(len(self.series) - len(values), np.nan), errors)
+        residuals.flags.writeable = False
+        return residuals
+
+    @cached_property
+    def checks(self) -> Checks | None:
+        """The tests of the residuals. None for an exact fit, or with fewer than 8 of them."""
+        period = self.specification.period
+        return check_residuals(self.residuals, self.arma, period) if self.sigma else None
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        """The differenced series' spectral density in its 95% band, beside the model's."""
+        differences = trimmed(differenced(self.specification.differencing, self._values))
+        count = int(np.sum(~np.isnan(differences)))
+        if not self.sigma or count < FEWEST_RESIDUALS:
+            return None
+        window = spectral_window(count, self.specification.period)
+        return compare_spectrum(differences, self.arma, window)
+
+    def forecast(self, horizon: int, *, level: float = 95) -> Forecast:
+        """Forecast from the end of the series, with limits that take the estimates as known.
+
+        After a transform, a forecast is the median of its distribution.
+        """
+        horizon, multiple = check_horizon(horizon), normal_multiple(level)
+        _, predicted = self._predict(horizon)
+        centre = predicted.values[-horizon:]
+        spread = multiple * self.sigma * predicted.deviations[-horizon:]
+        power = self.specification.power
+        values, *limits = restore(np.array([centre, centre - spread, centre + spread]), power)
+        lower, upper = limits[::-1] if power < 0 else limits
+        timeline = self.series.timeline.shifted(len(self.series))
+        return Forecast(self.series.name, values, lower, upper, level, timeline, self._index)
+
+    def update(self, new: Any) -> Model:
+        """Give the model with new observations appended, and the same estimates.
+
+        Dated observations must follow on from the series; any that overlap it must agree with it.
+        """
+        series = extended(self.series, new)
+        transform(series, self.specification.power)
+        return replace(self, series=series, added=self.added + len(series) - len(self.series))
+
+    def overfit(self) -> Overfitting:
+        """Refit with one more parameter of each kind in turn, and test whether it is needed."""
+        from usprograms.modeling.overfitting import overfit
+
+        return overfit(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model and its series as JSON, for :func:`load_model`."""
+        from usprograms.modeling.saving import save_model
+
+        save_model(self, path)
+
+    def summary(self) -> str:
+        """Give the equation, the estimates and the checks, to read."""
+        return model_summary(self)
+
+    def plot(self, path: str | os.PathLike[str], *, horizon: int = 0, level: float = 95) -> None:
+        """Draw the series, any forecasts, and the checks, to a .png, .svg or .pdf file."""
+        plot_model(self, self.forecast(horizon, level=level) if horizon else None, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give plain data, for JSON. What is not finite is None."""
+        figures = (
+            *("specification", "method", "estimates", "errors", "correlations", "mean", "constant"),
+            *("sigma", "log_likelihood", "aicc", "bic", "count", "added", "on_boundary", "stop"),
+            *("checks", "residuals"),
+        )
+        described = {"name": self.series.name, "model": self.specification.label}
+        return described | {name: plain(getattr(self, name)) for name in figures}

@@ -1,0 +1,51 @@
+"""The log and power transforms. A power of 1 is none, and a power of 0 is the natural log."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from legacy_io.errors import InputError, warn
+from legacy_io.series import Series
+from usprograms.numerics.arrays import Array
+
+LARGEST = 1e150
+"""The largest size of a value. Its square must not overflow."""
+CEILING = 1e300
+"""Stands for a forecast or a limit that the inverse transform sends to infinity."""
+
+
+def transform(series: Series, power: float) -> Array:
+    """Give the transformed values, or name the first one that has no transform."""
+    values = series.values
+    if power == 0:
+        _refuse(series, values <= 0, "which has no log; leave the transform out")
+    elif power != 1:
+        outside = values < 0 if power > 0 else values <= 0
+        _refuse(series, outside, f"which the power {power:g} cannot take; leave the transform out")
+    with np.errstate(over="ignore"):
+        result = np.log(values) if power == 0 else values**power
+    _refuse(series, np.isinf(values), "which is no observation; mark it as missing")
+    _refuse(series, np.abs(result) > LARGEST, "which is too large to model; change its unit")
+    return result
+
+
+def _refuse(series: Series, bad: Array, reason: str) -> None:
+    if bad.any():
+        position = int(bad.argmax())
+        where = "at" if series.timeline.dated else "at observation"
+        date = series.timeline.short_label(position)
+        raise InputError(f'"{series.name}" is {series.values[position]:g} {where} {date}, {reason}')
+
+
+def restore(values: Array, power: float) -> Array:
+    """Undo the transform. What lies beyond its range goes to the range's end, 0 or CEILING."""
+    if power == 1:
+        return values
+    with np.errstate(over="ignore", divide="ignore"):
+        result = np.exp(values) if power == 0 else np.maximum(values, 0.0) ** (1 / power)
+    if np.any(result > CEILING):
+        warn(
+            f"a forecast or limit is unbounded once the transform is undone, and is given as"
+            f" {CEILING:g}; shorten the horizon, or use a milder transform"
+        )
+    return np.asarray(np.minimum(result, CEILING))

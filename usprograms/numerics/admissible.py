@@ -1,0 +1,158 @@
+"""The admissible region, where every root of an operator lies outside the unit circle."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from usprograms.numerics.arma import Arma, Factor
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.polynomial import operator, smallest_root
+
+BOUNDARY = 1.001
+"""A factor with a root of smaller modulus counts as being on the boundary."""
+_MARGIN = 1e-5
+
+
+def reduced(factor: Factor) -> Array:
+    """Give a factor as a polynomial in B^s, for the largest s that divides all its lags."""
+    step = math.gcd(*factor.lags)
+    return operator(factor.values, [lag // step for lag in factor.lags])
+
+
+def on_boundary(factor: Factor) -> bool:
+    """Tell whether a factor has a root on the unit circle, or all but."""
+    return to_partials(reduced(_stretched(factor, BOUNDARY))) is None
+
+
+def _stretched(factor: Factor, ratio: float) -> Factor:
+    """Divide every root in B^s by a ratio. The lags stay the same."""
+    step = math.gcd(*factor.lags)
+    pairs = zip(factor.lags, factor.values, strict=True)
+    return Factor(factor.lags, tuple(value * ratio ** (lag // step) for lag, value in pairs))
+
+
+def pulled_in(arma: Arma, ratio: float) -> Arma:
+    """Move every root away from the unit circle, by a ratio below 1."""
+    return Arma(*(tuple(_stretched(f, ratio) for f in side) for side in (arma.ar, arma.ma)))
+
+
+def from_partials(partials: list[float]) -> list[float]:
+    """Give the parameters of the autoregression that has these partial autocorrelations."""
+    values: list[float] = []
+    for partial in partials:
+        values = [a - partial * b for a, b in zip(values, values[::-1], strict=True)] + [partial]
+    return values
+
+
+def to_partials(polynomial: Array) -> Array | None:
+    """Run Durbin's recursion backward. None unless every root is outside the unit circle."""
+    values = -polynomial[1:]
+    partials = np.empty(len(values))
+    for order in reversed(range(len(values))):
+        partial = partials[order] = values[order]
+        if not abs(partial) < 1:
+            return None
+        values = (values[:order] + partial * values[:order][::-1]) / (1 - partial * partial)
+    return partials
+
+
+def passes_inners_test(polynomial: Array) -> bool:
+    """Tell from the coefficients whether every root is outside the unit circle.
+
+    This is Jury's simplified determinantal criterion (Appendix D of the 1977 reformulations):
+    the matrix X - Y is positive innerwise, and alternate coefficients of the bilinear transform
+    are positive, as are its first and last.
+    """
+    size = len(polynomial) - 2
+    matrix = np.zeros((max(size, 0),) * 2)
+    for row in range(size):
+        matrix[row, row:] += polynomial[: size - row]
+        matrix[row, size - 1 - row :] -= polynomial[::-1][: row + 1]
+    inners = (matrix[cut : size - cut, cut : size - cut] for cut in range((size + 1) // 2))
+    bilinear = _bilinear(polynomial)
+    positive = all(value > 0 for value in [*bilinear[::2], bilinear[-1]])
+    return positive and all(np.linalg.slogdet(inner).sign > 0 for inner in inners)
+
+
+def _bilinear(polynomial: Array) -> list[Fraction]:
+    """Give Σ c_j (s + 1)^(n-j) (s - 1)^j, in exact decimals, since its terms all but cancel."""
+    total, power = np.array([Fraction(1)]), np.array([Fraction(1)])
+    for coefficient in polynomial[1:].tolist():
+        power = np.append(power, 0) - np.append(0, power)
+        total = np.append(total, 0) + np.append(0, total) + Fraction(str(coefficient)) * power
+    return list(total)
+
+
+@dataclass(frozen=True)
+class Region:
+    """Coordinates for the parameters of a model, in which every point is admissible.
+
+    A factor with all its lags is placed by its partial autocorrelations, each from -1 to 1. One
+    with chosen lags is placed by its parameters, and drawn back to the boundary from outside it.
+    """
+
+    structure: Arma
+
+    @cached_property
+    def _parts(self) -> list[tuple[Factor, slice, bool]]:
+        """Each factor, the span of its coordinates, and whether it has all its lags."""
+        parts, start = [], 0
+        for factor in self.structure.ar + self.structure.ma:
+            size = len(factor.lags)
+            parts.append((factor, slice(start, start + size), len(reduced(factor)) == size + 1))
+            start += size
+        return parts
+
+    @cached_property
+    def boxed(self) -> Array:
+        """Which coordinates are partial autocorrelations."""
+        return np.array([full for factor, _, full in self._parts for _ in factor.lags], dtype=bool)
+
+    def confine(self, point: Array) -> Array:
+        """Give the point of the region, or of its boundary, that stands for this one."""
+        inside = np.where(self.boxed, np.clip(point, -1, 1), point)
+        for factor, span, full in self._parts:
+            if not full and np.abs(point[span]).sum() >= 1:
+                factor = Factor(factor.lags, tuple(point[span]))
+                if to_partials(reduced(factor)) is None:
+                    inside[span] = _stretched(factor, smallest_root(reduced(factor))).values
+        return inside
+
+    def model(self, point: Array) -> Arma:
+        """Give the model at a point. On the boundary it is a hair inside."""
+        inside = self.confine(point).tolist()
+        factors = []
+        for factor, span, full in self._parts:
+            values = from_partials(inside[span]) if full else inside[span]
+            factors.append(_stretched(Factor(factor.lags, tuple(values)), 1 - _MARGIN))
+        count = len(self.structure.ar)
+        return Arma(tuple(factors[:count]), tuple(factors[count:]))
+
+    def point(self, arma: Arma) -> Array:
+        """Give the coordinates of a model. A factor that is not admissible is placed at zero."""
+        point = np.zeros(len(self.boxed))
+        for factor, (_, span, full) in zip(arma.ar + arma.ma, self._parts, strict=True):
+            if (partials := to_partials(reduced(factor))) is not None:
+                point[span] = partials if full else factor.values
+        return point
+
+    def movable(self, point: Array) -> Array:
+        """Which coordinates are off the boundary and have an effect.
+
+        A second partial of 1, for one, leaves the first without any.
+        """
+        here = self.model(point).parameters
+        nudged = point - 1e-3 * np.diag(np.where(point < 0, -1, 1))
+        effective = np.array([self.model(there).parameters != here for there in nudged], dtype=bool)
+        return effective & ~(self.boxed & (np.abs(point) >= 1))
+
+    def on_boundary(self, point: Array) -> Array:
+        """Which coordinates belong to a factor on the boundary."""
+        arma = self.model(point)
+        flags = [flag for f in arma.ar + arma.ma for flag in [on_boundary(f)] * len(f.lags)]
+        return np.array(flags, dtype=bool)

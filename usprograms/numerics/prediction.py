@@ -1,0 +1,120 @@
+"""Exact predictions of an ARIMA series from a finite past with gaps.
+
+Up to the first missing value they come from the Cholesky factor of the likelihood. From there a
+Kalman filter carries the uncertainty of the recent shocks and missing values. A forecast is the
+prediction of a value that is missing at the end.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.errors import ModelError
+from usprograms.numerics.likelihood import covariance_factor, filled, transformed
+from usprograms.numerics.polynomial import apply
+
+_NO_LONGER_FREE = 1e-7
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """For each time, the expectation given all earlier observations, and its error."""
+
+    values: Array
+    """NaN for the observations that the differencing uses up."""
+    deviations: Array
+    """The standard deviation of the error, in units of σ."""
+
+
+def predict(
+    ar: Array, ma: Array, differencing: Array, series: Array, mean: float = 0.0
+) -> Predictions:
+    """Predict each value, where ar(B) (differencing(B) series - mean) = ma(B) shocks."""
+    from scipy.linalg.blas import dtbsv
+
+    degree = len(differencing) - 1
+    complete = filled(series)
+    driven = transformed(ar, apply(differencing, complete)[None] - mean)[0]
+    factor = covariance_factor(ar, ma, len(driven))
+    if factor is None:
+        raise ModelError("the autoregression is not stationary; difference the series instead")
+    shocks = dtbsv(len(factor) - 1, factor, driven, lower=1)
+    # Both are relative to the completed series, so that a large offset costs no digits.
+    offsets = np.concatenate([np.full(degree, np.nan), -shocks * factor[0]])
+    deviations = np.concatenate([np.full(degree, np.nan), factor[0]])
+    missing = np.isnan(series)
+    if missing.any():
+        start = max(int(missing.argmax()) - degree, 0)
+        full = np.convolve(ar, differencing)
+        state = _Filter(len(factor), len(full))
+        state.begin(shocks[:start], np.flatnonzero(missing[:degree]) - degree)
+        for time in range(start, len(driven)):
+            lags = np.arange(min(len(factor), time + 1))
+            operator = differencing if time < len(ar) - 1 else full
+            found = state.advance(time, factor[lags, time - lags], operator, driven[time])
+            offsets[time + degree], deviations[time + degree] = found
+            if not missing[time + degree]:
+                state.observe(time)
+    return Predictions(complete + offsets, deviations)
+
+
+class _Filter:
+    """The recent shocks, then the recent values less their stand-ins, each in a ring buffer.
+
+    A value that is missing among the first d has no prior at all. ``free`` is that infinite part
+    of the covariance, as in Koopman's exact initial filter.
+    """
+
+    def __init__(self, shocks: int, values: int) -> None:
+        self.shocks, self.values = shocks, values
+        self.mean = np.zeros(shocks + values)
+        self.covariance = np.zeros((shocks + values,) * 2)
+        self.free = self.covariance.copy()
+        self.unknown = 0
+
+    def slot(self, time: Array | int) -> Array | int:
+        return self.shocks + time % self.values
+
+    def begin(self, shocks: Array, unknown: Array) -> None:
+        recent = np.arange(len(shocks))[-self.shocks :]
+        self.mean[recent % self.shocks] = shocks[recent]
+        self.free[self.slot(unknown), self.slot(unknown)] = 1
+        self.unknown = len(unknown)
+
+    def advance(self, time: int, ma: Array, ar: Array, driven: float) -> tuple[float, float]:
+        """Take in a new shock, and give the prediction of the new value with its deviation."""
+        new, slot = time % self.shocks, self.slot(time)
+        self.mean[new] = self.covariance[new] = self.covariance[:, new] = 0
+        self.covariance[new, new] = 1
+        weights = np.zeros(len(self.mean))
+        weights[(time - np.arange(len(ma))) % self.shocks] = ma
+        weights[self.slot(time - np.arange(1, len(ar)))] = -ar[1:]
+        self.mean[slot] = weights @ self.mean - driven
+        for matrix in (self.covariance, self.free) if self.unknown else (self.covariance,):
+            shared = matrix @ weights
+            matrix[slot] = matrix[:, slot] = shared
+            matrix[slot, slot] = weights @ shared
+        if self._is_free(time):
+            return np.nan, np.nan
+        return self.mean[slot], np.sqrt(max(self.covariance[slot, slot], 1.0))
+
+    def _is_free(self, time: int) -> bool:
+        slot = self.slot(time)
+        return bool(self.unknown and self.free[slot, slot] > _NO_LONGER_FREE)
+
+    def observe(self, time: int) -> None:
+        """Learn that the new value equals its stand-in."""
+        slot = self.slot(time)
+        shared, variance = self.covariance[slot].copy(), self.covariance[slot, slot]
+        if self._is_free(time):
+            gain = self.free[slot] / self.free[slot, slot]
+            self.free -= np.outer(gain, self.free[slot])
+            self.covariance -= np.outer(shared - gain * variance, gain)
+            self.unknown -= 1
+        else:
+            gain = shared / variance
+        self.covariance -= np.outer(gain, shared)
+        self.mean -= gain * self.mean[slot]
