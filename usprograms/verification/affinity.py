@@ -37,7 +37,7 @@ def extra(token: Token) -> float:
 def affinity(token: Token, other: Token) -> float | None:
     """Score a pair, or give None if the two cannot be partners."""
     if token.key == other.key:
-        return agreement(other) - (0.3 if token.place != other.place else 0.0)
+        return agreement(other) if token.place == other.place else _rounded(token, other)
     if other.figure and other.value is None:  # the listing is itself a transcription
         if not token.figure:
             return None
@@ -71,14 +71,14 @@ def _against_figure(token: Token, other: Token) -> float | None:
     near = 0.0
     if token.value is not None and other.value is not None:
         unit = 10.0 ** min(max(token.place, other.place), 300)
-        rounded = token.place != other.place and abs(token.value - other.value) <= 0.5001 * unit
-        if rounded and not (token.whole and len(token.digits) < 3):
-            return min(agreement(token), agreement(other)) - 0.3
+        if token.place != other.place and abs(token.value - other.value) <= 0.5001 * unit:
+            return _rounded(token, other)
         near = _nearness(token, other) * agreement(other)
     if _may_be_misread(token, other):
         doubt = _least_doubt(token, other)
         if doubt is not None and (token.figure or doubt is not Doubt.UNREADABLE):
-            return agreement(other) * (0.9 if doubt is Doubt.LOOK_ALIKE else 0.7)
+            said = min(agreement(other), 1.0 + 0.75 * len(token.text))
+            return said * (0.9 if doubt is Doubt.LOOK_ALIKE else 0.7)
         if doubt is not None and len(token.text) > 2 and _is_mostly_digits(token):
             return WRONG
     if not token.figure:
@@ -89,7 +89,14 @@ def _against_figure(token: Token, other: Token) -> float | None:
         return -2.0 if other.whole and "." in token.text else 0.0
     if token.whole != other.whole:
         return -2.0
-    return WRONG if token.place == other.place or len(token.text) == len(other.text) else -0.3
+    longer = abs(len(token.text) - len(other.text))
+    return WRONG if longer <= (2 if token.place == other.place else 0) else -0.3
+
+
+def _rounded(token: Token, other: Token) -> float:
+    """Score figures that agree, with unlike digits. A small count is seldom a rounded figure."""
+    score = min(agreement(token), agreement(other))
+    return score - (2.0 if token.whole != other.whole and score < 3 else 0.3)
 
 
 def _may_be_misread(token: Token, other: Token) -> bool:

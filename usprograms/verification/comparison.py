@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from usprograms.verification import affinity as scores
-from usprograms.verification.alignment import Pair, align, printout_rows
+from usprograms.verification.alignment import align, printout_rows
 from usprograms.verification.judgement import Evidence, judge
 from usprograms.verification.listing import Listing
+from usprograms.verification.paths import Pair
 from usprograms.verification.results import Comparison, Figure, Spot, Tolerance, Verdict
 from usprograms.verification.tokens import Token, joined, split_lines, tokenize
 
@@ -30,42 +30,9 @@ def compare(listing: str, printout: str, *, tolerances: Iterable[Tolerance] = ()
     lines = split_lines(printout)
     index = Listing(split_lines(listing))
     rows = printout_rows(tokenize(lines))
-    pairs = _trusted(align(index, rows, lines), rows, index)
+    pairs = align(index, rows, lines)
     placed = list(_placed(pairs, rows, lines, index))
     return Comparison(tuple(_judged(placed, lines, tuple(tolerances))), listing, printout)
-
-
-def _trusted(pairs: list[Pair], rows: list[list[Token]], listing: Listing) -> list[Pair]:
-    """Drop the pairs that their surroundings do not bear out.
-
-    A figure of the listing confirms only one of the printout, the one in the better stretch,
-    unless a label vouches for the other too.
-    """
-    stretch_of = list(accumulate(pair.jumped for pair in pairs))
-    weight: dict[int, float] = dict.fromkeys(stretch_of, 0.0)
-    for stretch, pair in zip(stretch_of, pairs, strict=True):
-        weight[stretch] += pair.score
-    labelled = {pair.row for pair in pairs if not listing.tokens[pair.position].figure}
-    owner: dict[int, Pair] = {}
-    for at in sorted(range(len(pairs)), key=lambda at: -weight[stretch_of[at]]):
-        owner.setdefault(pairs[at].position, pairs[at])
-    return [
-        pair
-        for at, pair in enumerate(pairs)
-        if (owner[pair.position] is pair or pair.row in labelled)
-        and not _is_page_number(pairs, at, rows, listing)
-    ]
-
-
-def _is_page_number(pairs: list[Pair], at: int, rows: list[list[Token]], listing: Listing) -> bool:
-    """A lone count that disagrees is furniture, unless it is part of a column of counts."""
-    pair = pairs[at]
-    if len(rows[pair.row]) > 1 or not rows[pair.row][0].whole or pair.score > scores.WRONG:
-        return False
-    if len(listing.row(listing.row_of[pair.position])) == 1:
-        return False
-    beside = [other for other in pairs[max(at - 1, 0) : at + 2] if other is not pair]
-    return not any(len(rows[other.row]) == 1 and rows[other.row][0].whole for other in beside)
 
 
 def _placed(

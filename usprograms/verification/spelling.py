@@ -66,6 +66,8 @@ def read_as(body: str, number: str) -> Reading | None:
     """Read an unsigned spelling as the magnitude of ``number``, if it can be that."""
     best = None
     for spelling in spellings(body, number):
+        if body.isdigit() and spelling.endswith("."):  # 21 is not 2.
+            continue
         doubt = _fits(body, spelling) if is_transcribed(body) else _doubt(body, spelling)
         if doubt and (best is None or doubt < best.doubt):
             best = Reading(doubt, spelling)

@@ -1,0 +1,143 @@
+"""Places one row of the printout: which of its tokens pair with which of the listing's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
+
+from usprograms.verification import affinity as scores
+from usprograms.verification.listing import Listing, nearest, row_key
+from usprograms.verification.paths import Entry, Move, Pair, Path, entries
+from usprograms.verification.tokens import Token, joined
+
+_WIDTH = 6  # attempts kept from one token to the next
+_MARGIN = scores.JUMP + 4  # an attempt that trails by more is dropped
+_WRAP = 2.0  # a line of the printout runs on into the next line of the listing
+_LABELLED = 4.0  # a line whose figures come with their label
+_FRAGMENTS = 12  # the most pieces into which a scan splits a figure
+
+# The score, the position to be read next, the pairs so far, and how the row was entered.
+_Attempt = tuple[float, int, tuple[Pair, ...], Entry]
+
+
+class Row:
+    """A row of the printout, which extends the paths that lead up to it."""
+
+    def __init__(self, listing: Listing, number: int, tokens: list[Token], line: str) -> None:
+        self.listing, self.number, self.tokens, self.line = listing, number, tokens, line
+        self._partners: dict[tuple[int, int], list[tuple[int, float]]] = {}
+
+    def follow(self, paths: list[Path]) -> list[Path]:
+        """Take the usual case quickly: the leading paths go on to just what this row says."""
+        tokens, key, ahead = self.listing.tokens, row_key(self.tokens), []
+        gains = [scores.agreement(token) for token in self.tokens]
+        for path in paths:
+            start, move = path.cursor, Move.ALONG
+            if path.move is Move.DOWN:
+                under = self.listing.in_column(path.pairs[0].position, 1)
+                start, move = under[0] if under else len(tokens), Move.DOWN
+            if row_key(tokens[start : start + len(key)]) == key and sum(gains) > 3:
+                pairs = [Pair(self.number, k, k, start + k, gain) for k, gain in enumerate(gains)]
+                ahead.append(Entry(path.score, move, path).extended(sum(gains), pairs))
+            elif path.score > paths[0].score - 1:
+                return []
+        return ahead
+
+    def place(self, paths: list[Path], hints: Iterable[int]) -> list[Path]:
+        """Give the good ways to go on from these paths through this row."""
+        seeds = {*hints, *self._seeds(paths[0].cursor)}
+        starts = entries(self.listing, paths, seeds, len(self.tokens))
+        reached: list[list[_Attempt]] = [[] for _ in range(len(self.tokens) + 1)]
+        reached[0] = [(entry.score, start, (), entry) for start, entry in starts.items()]
+        for at in range(len(self.tokens)):
+            # A jump starts far behind, and needs a few tokens to prove itself.
+            for attempt in _leading(reached[at], max(len(starts) if at < 3 else 0, _WIDTH)):
+                for last, longer in self._steps(attempt, at):
+                    reached[last + 1].append(longer)
+        return [
+            entry.extended(score - entry.score + self._label_bonus(pairs), pairs)
+            for score, _, pairs, entry in reached[-1]
+            if pairs
+        ]
+
+    def _seeds(self, cursor: int) -> Iterator[int]:
+        """Give the places at which this row would start, by its rarest tokens."""
+        listing = self.listing
+        yield from nearest(listing.equal_rows(self.tokens), cursor)
+        found = [(listing.occurrences(token), at) for at, token in enumerate(self.tokens)]
+        rarest = sorted((hit for hit in found if hit[0]), key=lambda hit: len(hit[0]))
+        for positions, at in rarest[:3]:
+            for position in nearest(positions, cursor):
+                start = listing.row_starts[listing.row_of[position]]
+                yield max(position - at, 0)
+                if position - start <= at + 2:
+                    yield start
+
+    def _steps(self, attempt: _Attempt, at: int) -> Iterator[tuple[int, _Attempt]]:
+        """Leave the token ``at`` out, or pair it. Gives the last token taken, and the attempt."""
+        listing, (score, cursor, pairs, entry) = self.listing, attempt
+        price = scores.extra(self.tokens[at])
+        if pairs and listing.starts_row(cursor):  # a column that the listing does not have
+            price = min(price, 1.0)
+        yield at, (score - price, cursor, pairs, entry)
+        skipped = 0
+        for position in range(cursor, min(cursor + 12, len(listing.tokens))):
+            if pairs and listing.starts_row(position):
+                score -= _WRAP
+            for last, gain in self._partner(at, position):
+                if gain > scores.WRONG or not skipped:
+                    pair = Pair(self.number, at, last, position, gain)
+                    yield last, (score + gain, position + 1, (*pairs, pair), entry)
+                    if gain > 2 and last == at:
+                        return
+            is_figure = listing.tokens[position].figure
+            skipped += is_figure
+            score -= scores.SKIPPED_FIGURE if is_figure else scores.SKIPPED_WORD
+            if skipped > (2 if pairs else 0):
+                return
+
+    def _partner(self, at: int, position: int) -> list[tuple[int, float]]:
+        """Score the token ``at``, joined with those after it and alone, against a position."""
+        if (at, position) not in self._partners:
+            token, other = self.tokens[at], self.listing.tokens[position]
+            complete = token.key == other.key and token.place == other.place
+            splits = other.figure and other.number and not complete
+            found = list(self._joins(at, other)) if splits else []
+            if (gain := scores.affinity(token, other)) is not None:
+                found.append((at, gain))
+            self._partners[at, position] = found
+        return self._partners[at, position]
+
+    def _joins(self, at: int, other: Token) -> Iterator[tuple[int, float]]:
+        first = self.tokens[at]
+        for last in range(at + 1, min(at + _FRAGMENTS, len(self.tokens))):
+            token, previous = self.tokens[last], self.tokens[last - 1]
+            gap = self.line[previous.end : token.start]
+            if token.end - first.start > 2 * len(other.text) or "\t" in gap or "   " in gap:
+                return
+            if token.clean and previous.clean and not (token.whole or previous.whole):
+                return
+            if token.text.isalpha() and len(token.text) > 6:
+                return
+            gain = scores.joined_affinity(joined(first, token, self.line), other)
+            if gain is not None:
+                yield last, gain
+
+    def _label_bonus(self, pairs: tuple[Pair, ...]) -> float:
+        """Reward a row whose words were all found, on one line with a figure of its own."""
+        listing = self.listing
+        if listing.row_of[pairs[0].position] != listing.row_of[pairs[-1].position]:
+            return 0.0
+        words = sum(not token.figure for token in self.tokens)
+        found = sum(not listing.tokens[pair.position].figure for pair in pairs)
+        return _LABELLED if 0 < words == found < len(pairs) else 0.0
+
+
+def _leading(attempts: list[_Attempt], count: int) -> Iterable[_Attempt]:
+    attempts.sort(key=itemgetter(0), reverse=True)
+    kept: dict[tuple[int, bool], _Attempt] = {}
+    for attempt in attempts:
+        if len(kept) == count or attempt[0] < attempts[0][0] - _MARGIN:
+            break
+        kept.setdefault((attempt[1], not attempt[2]), attempt)
+    return kept.values()
