@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import re
@@ -67,7 +68,14 @@ def iter_cards(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
 
 def read_cards(path: str | os.PathLike[str], *, encoding: str | None = None) -> list[Card]:
     """Read a file's cards. The encoding is detected unless it is given."""
-    return list(iter_cards(path, encoding=encoding))
+    # The cycle collector would search the growing list again and again, and find nothing.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return list(iter_cards(path, encoding=encoding))
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def cards_from_bytes(data: bytes, source: str, *, encoding: str | None = None) -> list[Card]:
@@ -88,7 +96,8 @@ def _cards(blocks: Iterable[str], source: str) -> Iterator[Card]:
     number, rest = 1, ""
     for block in blocks:
         *lines, rest = (rest + block).split("\n")
-        yield from map(Card._make, zip(lines, repeat(source), count(number)))
+        # Card(...) would run Python code for each line, and files have millions.
+        yield from map(tuple.__new__, repeat(Card), zip(lines, repeat(source), count(number)))
         number += len(lines)
     if rest:
         yield Card(rest, source, number)

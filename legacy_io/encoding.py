@@ -150,19 +150,22 @@ def _is_unbroken(head: str, size: int | None, ebcdic: bool, source: str) -> bool
     text = head if size else head.rstrip("\0\x1a\r\n")
     if len(text) <= RECORD or "\n" in text or "\r" in text:
         return False
-    whole = (size or len(text)) % RECORD == 0
+    # Of a long file only the size is known, which may include a last line end or end mark.
+    whole = size % RECORD <= 2 if size else len(text) % RECORD == 0
     if ebcdic and not whole:
         raise InputError(
             f"this EBCDIC file has no line ends, and its {size or len(text)} bytes are not a "
             f"whole number of {RECORD}-byte records; it is cut short, or has another record length",
             Place(source),
         )
-    if ebcdic or not whole:
-        return ebcdic
-    ends = [text[end - 8 : end] for end in range(RECORD, min(len(text), _SAMPLE) + 1, RECORD)]
-    if any(end.isspace() for end in ends) or ends[-1].endswith("  ") or _are_numbered(ends):
+    if ebcdic:
         return True
-    if not re.search("[,;\t]", text) and not head.endswith("\n"):
+    ends = [text[end - 8 : end] for end in range(RECORD, min(len(text), _SAMPLE) + 1, RECORD)]
+    padded = any(end.isspace() for end in ends) or (not size and text.endswith("  "))
+    if whole and (padded or _are_numbered(ends)):
+        return True
+    doubtful = whole or (padded and len(ends) > 1)
+    if doubtful and not re.search("[,;\t]", text) and not head.endswith("\n"):
         warn(
             f"this file has no line ends and was read as one line; if it holds {RECORD}-column "
             f"cards, break it first (fold -w {RECORD})",
@@ -206,8 +209,8 @@ def _until_end_mark(blocks: Iterator[str], size: int, source: str) -> Iterator[s
     """Drop Ctrl-Z and padding at the end, and the marks left inside by joining files."""
     line = 1
     for block in blocks:
-        while found := re.search("[\0\x1a]", block) if "\0" in block or "\x1a" in block else None:
-            before, after = block[: found.start()], block[found.start() :]
+        while marks := [at for mark in "\0\x1a" if (at := block.find(mark)) >= 0]:
+            before, after = block[: min(marks)], block[min(marks) :]
             yield before.replace("\ufeff", "")
             line += before.count("\n")
             while len(after) <= _DISK_SECTOR or not after.strip("\0\x1a \t\n"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 from legacy_io.fortran import parse_number
 
@@ -33,5 +34,13 @@ def fields(text: str) -> list[str]:
 
 def count_in_columns(text: str) -> int:
     """How many values the line has as seven fields of one number or none; 0 if it is not so."""
-    filled = list(filter(None, fields(text)))
-    return len(filled) if len(text.rstrip()) <= DATA_COLUMNS and numbers(filled) else 0
+    text = text.rstrip()
+    if len(text) > DATA_COLUMNS:
+        return 0
+    parts = fields(text)
+    for edge, (left, right) in zip(range(FIELD, len(text), FIELD), pairwise(parts), strict=True):
+        # Two values touch only where one fills its field; otherwise one value lies across both.
+        if " " not in text[edge - 1 : edge + 1] and FIELD not in (len(left), len(right)):
+            return 0
+    filled = list(filter(None, parts))
+    return len(filled) if numbers(filled) else 0

@@ -11,6 +11,7 @@ from legacy_io.cards import Card, sequence_faults
 from legacy_io.datafile.line import (
     CARD_COLUMNS,
     DATA_COLUMNS,
+    FIELD,
     PER_LINE,
     count_in_columns,
     numbers,
@@ -24,18 +25,31 @@ _HEAD_LINES = 50
 _RULER = re.compile(r"\s*(0002\s+)?(?:1234567890\s*){7,8}")
 _TENS = re.compile(r"\s*(?:0001\s+)?1\s+2\s+3\s+4\s+5\s+6\s+7(?:\s+8)?\s*")
 _IBM_EXPONENT = re.compile(r"(\.[0-9]*[ED]) (?=[0-9][0-9])")
-_MISSING = re.compile(r"[-+#]?(n\.?/?a\.?|nan|inf(inity)?|null|none|missing)|\*+|[-.?]", re.I)
+_MISSING = re.compile(
+    r"[-+#]?(n\.?/?a\.?|nan|inf(inity)?|null|none|missing)|#[A-Z/0]+[!?]|\*+|[-.?]", re.I
+)
 
 
 def data_cards(cards: Iterable[Card]) -> list[Card]:
     """The cards from the first value on, without rulers, empty lines and comments."""
     kept = [_tidy(card) for card in _without_ruler(list(cards))]
     kept = [card for card in kept if card.text.strip(",; \t") and card.text[:2] not in ("#", "# ")]
-    start = next((i for i, card in enumerate(kept) if not _is_title(card.text)), len(kept))
-    if 0 < start < len(kept):
-        more = f", with the {start - 1} after it" if start > 1 else ""
-        title = shown_text(kept[0].text.strip())
-        warn(f"the line {title} was skipped as a title{more}", kept[0].place())
+    start = 0
+    for index, card in enumerate(kept):
+        if _is_title(card.text):
+            start = index + 1
+        elif re.search(r"\d", card.text):
+            break
+    if start:
+        title = shown_text(kept[start - 1].text.strip())
+        if start == len(kept):
+            raise InputError(
+                f"there are no values here: every line holds words, as {title} does, but a "
+                "datafile has only numbers, seven to a line or one",
+                kept[-1].place(),
+            )
+        more = f", with the {start - 1} above it" if start > 1 else ""
+        warn(f"the line {title} was skipped as a title{more}", kept[start - 1].place())
     return _without_tabs(kept[start:])
 
 
@@ -51,11 +65,10 @@ def _tidy(card: Card) -> Card:
 def _without_ruler(cards: list[Card]) -> list[Card]:
     """Drop the manual's two ruler lines and, from the editor's listing, its line numbers."""
     filled = [i for i, card in enumerate(cards[:_HEAD_LINES]) if card.text.strip()]
-    for tens, units in pairwise([None, *filled]):
-        assert units is not None
+    for tens, units in pairwise([-1, *filled]):
         if not (ruler := _RULER.fullmatch(cards[units].text)):
             continue
-        has_tens = tens is not None and _TENS.fullmatch(cards[tens].text)
+        has_tens = tens >= 0 and _TENS.fullmatch(cards[tens].text)
         above, below = cards[: tens if has_tens else units], cards[units + 1 :]
         if not all(_is_title(card.text) for card in above if card.text.strip()):
             break
@@ -80,13 +93,13 @@ def _is_title(text: str) -> bool:
     words = re.split(r"[\s,;]+", text[:DATA_COLUMNS].replace('"', " ").strip())
     words = [word for word in words if not _MISSING.fullmatch(word)]
     values = [word for word in words if parse_number(word) is not None]
-    if len(values) >= PER_LINE - 1 and words[0] in values:
+    if len(values) >= PER_LINE - 1 or sum("." in value for value in values) > 2:
         return False
     return any(_is_word(word) for word in words if word and word not in values)
 
 
 def _is_word(word: str) -> bool:
-    if not re.search("[0-9]", word):
+    if not re.search(r"\d", word):
         return True
     return bool(re.search(r"[^\W\d]{3}|^[^\W\dOolISB]", word))
 
@@ -132,7 +145,7 @@ def _eighth_fields(cards: list[Card]) -> list[int] | None:
         return None
     sample = long[:200] + long[200:][-1:]
     fitting = [card for card in sample if _may_be_identified(card.text)]
-    if 2 * len(fitting) <= len(sample) or not _are_identification(fitting):
+    if 2 * len(fitting) < len(sample) or not _are_identification(fitting, len(cards)):
         return None
     for card in long:
         tail = card.text[DATA_COLUMNS:]
@@ -160,7 +173,8 @@ def _is_decimal(tail: str) -> bool:
     return numbers(tail.split()) is not None and bool(re.search(r"\.|^ *-|[Ee][-+]", tail))
 
 
-def _are_identification(cards: list[Card]) -> bool:
+def _are_identification(cards: list[Card], total: int) -> bool:
+    """Judge by these cards of the file's ``total``, which all reach past column 70."""
     tails = [card.text[DATA_COLUMNS:] for card in cards]
     heads = [card.text[:DATA_COLUMNS] for card in cards]
     labels = [tail for tail in tails if numbers(re.findall("[^ ,;]+", tail)) is None]
@@ -169,28 +183,38 @@ def _are_identification(cards: list[Card]) -> bool:
     most = max(count_in_columns(head) or len(head.split()) for head in heads)
     if most > PER_LINE:
         return False
-    if 2 * sum(map(_is_decimal, tails)) < len(tails):
-        digits = [tail.replace(" ", "") for tail in tails]
-        set_apart = any(head.endswith(" " * 20) for head in heads)
-        if set_apart or is_sequence(digits):
-            return True
-        # An eighth value would be written as the other seven are, and not run on from them.
-        if most == PER_LINE and (
-            all(len(card.text) == CARD_COLUMNS and card.text[DATA_COLUMNS] != " " for card in cards)
-            or all(
-                head.count(".") >= len(head.split()) and " " in head[-1] + tail[0]
-                for head, tail in zip(heads, tails, strict=True)
-            )
-        ):
-            return True
-    for card, head, tail in zip(cards, heads, tails, strict=True):
-        if most == PER_LINE and (" " in head[-1] + tail[0] or len(cards) > 1):
-            raise InputError(
-                f"{shown_text(tail)} may be identification or data: a datafile keeps its values "
-                f"within column 70. Remove it, or {USE_A_FORMAT}",
-                card.place(DATA_COLUMNS + 1, CARD_COLUMNS),
-            )
-    return False
+    whole = 2 * sum(map(_is_decimal, tails)) < len(tails)
+    # One or two numbers, on some of the cards only, make no sequence.
+    if (
+        whole
+        and len(cards) >= min(total, 3)
+        and _are_card_numbers(heads, tails, full=most == PER_LINE)
+    ):
+        return True
+    if most < PER_LINE and (total > 1 or not whole):
+        return False  # wide fields, which take the seventh value past column 70
+    raise InputError(
+        f"{shown_text(tails[0])} may be identification or data: a datafile keeps its values "
+        f"within column 70. Remove it, or {USE_A_FORMAT}",
+        cards[0].place(DATA_COLUMNS + 1, CARD_COLUMNS),
+    )
+
+
+def _are_card_numbers(heads: list[str], tails: list[str], *, full: bool) -> bool:
+    """Whether digits in columns 71-80 cannot be one more value like those before them."""
+    if any(head.endswith(" " * (FIELD + 5)) for head in heads):
+        return True
+    if full and is_sequence([tail.replace(" ", "") for tail in tails]):
+        return True
+    for head, tail in zip(heads, tails, strict=True):
+        if " " in head[-1] + tail[0]:
+            padded = re.search("(?:^| )0[0-9]", tail)
+            unlike = padded or head.count(".") >= len(head.split())
+        else:
+            unlike = head[0] == " " and " " not in head[FIELD - 1 :: FIELD]  # set to the right
+        if not unlike:
+            return False
+    return True
 
 
 def is_sequence(words: list[str]) -> bool:

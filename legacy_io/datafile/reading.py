@@ -71,24 +71,35 @@ def _is_in_columns(cards: list[Card], identified: bool) -> bool:
     # One slip on a card is reported by its field; but a sound line out of its columns is free.
     if any(not n and numbers(c.text.split()) for n, c in zip(counts, sample, strict=True)):
         return False
-    if not any(counts):
+    if not any(counts) or all(_is_plainly_free(card.text) for card in sample):
         return False
     if PER_LINE in counts[:-1] or (counts[0] == PER_LINE and identified):
         return True
-    if len(cards) > 1:
-        return False
-    text = cards[0].text
+    return len(cards) == 1 and _is_lone_line_in_columns(cards[0])
+
+
+def _is_plainly_free(text: str) -> bool:
+    """Whether a line starts at the margin, and has numbers with points, one longer than a field."""
+    words = text.split()
+    pointed = all("." in word for word in words) and bool(numbers(words))
+    return pointed and text[0] != " " and max(map(len, words)) > FIELD
+
+
+def _is_lone_line_in_columns(card: Card) -> bool:
+    text = card.text
     words, filled = text.split(), fields(text)
     if not numbers(words):
         return True
     if words == list(filter(None, filled)):
-        return any(a and b for a, b in pairwise(filled))
-    if len(text) % FIELD or (text[0] != " " and all("." in word for word in words)):
+        spans = [word.span() for word in re.finditer(r"\S+", text)]
+        aligned = any(len({span[side] % FIELD for span in spans}) == 1 for side in (0, 1))
+        return aligned and any(a and b for a, b in pairwise(filled))
+    if len(text) % FIELD:
         return False
     raise InputError(
-        f"this line holds {len(words)} values if blanks part them, but {counts[0]} in fields of "
+        f"this line holds {len(words)} values if blanks part them, but {len(filled)} in fields of "
         f"10 columns; put a blank between any two values, or {USE_A_FORMAT}",
-        cards[0].place(),
+        card.place(),
     )
 
 
@@ -118,11 +129,11 @@ def _by_blanks(card: Card) -> list[float]:
     values = numbers(card.text.split())
     if values is not None:
         return values
-    if empty := re.search(r"(?:^|[,;]) *[,;](?=[ ,;]*[^ ,;])", card.text):
+    if empty := re.search(r"(?:^|[,;]) *[,;]", card.text.rstrip(" ,;")):
         raise InputError("a value is missing before this separator", card.place(empty.end()))
     values = []
     for word in re.finditer(r"[^\s;]+", card.text):
-        text = word[0].strip(",")
+        text = word[0].strip(",").strip('"') or word[0].strip(",")
         parts = [text] if _DOUBTFUL_COMMA.fullmatch(text) else text.split(",")
         row = numbers([part.strip('"') for part in parts]) if text else []
         if row is None:
@@ -140,8 +151,8 @@ def _refuse_table(cards: list[Card], per_line: int) -> None:
     first, last = [row[0] for row in rows], [row[-1] for row in rows]
     if per_line > PER_LINE and is_sequence(last) and not is_sequence([r[-2:][0] for r in rows]):
         raise InputError(
-            f"the last number on each line, here {shown_text(last[0])}, may be the card's number or "
-            f"a value; put identification in columns 71-80, or {USE_A_FORMAT}",
+            f"the last number on each line, here {shown_text(last[0])}, may be the card's number "
+            f"or a value; put identification in columns 71-80, or {USE_A_FORMAT}",
             cards[0].place(),
         )
     if len(rows) < 3 or not all(re.fullmatch("[0-9]{1,8}", word) for word in first):

@@ -110,10 +110,12 @@ def _rounded(value: float, width: int) -> str:
 def _identified(lines: list[str], label: str) -> list[str]:
     digits = max(len(str(len(lines))), 2)
     room = FIELD - digits
-    if len(label) > room or not re.fullmatch("[ -~]*", label):
+    # Unless it starts as a word does, a label must not touch the seventh value.
+    longest = room if label[:2].isalpha() else room - 2
+    if len(label) > longest or not re.fullmatch("[ -~]*", label):
         raise InputError(
-            f"the identification {shown_text(label)} must be at most {room} plain characters, to "
-            "leave room in columns 71-80 for the card's number"
+            f"the identification {shown_text(label)} must be at most {longest} plain characters, "
+            "to leave room in columns 71-80 for the card's number"
         )
     if re.fullmatch("[-+.0-9EDQedq ,;]*", label) and re.search("[-+.,;]", label):
         raise InputError(f"the identification {shown_text(label)} would look like a value")

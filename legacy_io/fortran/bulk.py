@@ -238,16 +238,22 @@ def _walk(text: NDArray[np.uint8]) -> _Walk:
         state = _MOVES.take(state << 8 | characters)
         digit = characters - np.uint8(ord("0"))
         in_fraction = state == _FRACTION
-        counts = (in_fraction | (state == _WHOLE)).view(np.uint8)
-        digits *= counts * np.uint8(9) + np.uint8(1)
-        digits += digit * counts
+        _append_digit(digits, digit, in_fraction | (state == _WHOLE))
+        _append_digit(exponent, digit, state == _POWER)
         places += in_fraction
         minus = characters == ord("-")
         negative |= minus & (state == _SIGN)
         negative_power |= minus & (state == _POWER_SIGN)
-        if (in_power := state == _POWER).any():
-            exponent = np.where(in_power, exponent * 10 + digit, exponent)
     return _Walk(state, digits, places, np.where(negative_power, -exponent, exponent), negative)
+
+
+def _append_digit(
+    numbers: NDArray[np.float64], digit: NDArray[np.uint8], where: NDArray[np.bool_]
+) -> None:
+    if where.any():
+        ones = where.view(np.uint8)
+        numbers *= ones * np.uint8(9) + np.uint8(1)
+        numbers += digit * ones
 
 
 def _converted(rows: NDArray[np.uint8]) -> list[float]:

@@ -84,7 +84,8 @@ def examine_field(card: Card, field: Field) -> Reading:
         reading = _number(text, field)
     except InputError as error:
         raise InputError(error.message, card.place(field.first, field.last)) from None
-    doubt = reading.doubt or _doubt_of_columns(line, start, end, field)
+    doubt = _doubt_of_comma(line, start, end, field) or reading.doubt
+    doubt = doubt or _doubt_of_neighbour(line, start, end, field)
     return Reading(reading.value, reading.blank, doubt and f"{doubt}; read as {reading.value}")
 
 
@@ -107,7 +108,6 @@ def _without_tabs(line: str, field: Field) -> str:
         return expanded
     fields = _fields_up_to(field)
     by_columns = [expanded[each.first - 1 : each.last].strip() for each in fields]
-    # Two tabs together, or one at the start, may mark an empty cell; a blank field cannot tell.
     by_words = (line.split() + [""] * len(fields))[: len(fields)]
     if by_columns != by_words:
         raise InputError(
@@ -141,27 +141,29 @@ def _number(text: str, field: Field) -> Reading:
     if not body:
         return Reading(0 if field.kind in INTEGER_BASES else 0.0, blank=True)
     convert = _integer if field.kind in INTEGER_BASES else _real
-    packed = body.replace(" ", "")
-    value = as_seen = convert(packed, text, field)
-    doubt = None
+    # A blank in place of the exponent's plus sign is how IBM's machines punched it.
+    if field.kind not in INTEGER_BASES and " " in body:
+        body = re.sub("(?<=[EDQedq]) (?=[0-9])", "+", body)
+    value = as_seen = convert(body.replace(" ", ""), text, field)
     if field.blank_zero and " " in body:
-        value = convert(re.sub("(?<=[EDQedq]) (?=[0-9])", "+", body).replace(" ", "0"), text, field)
-    if not re.match(r"[-+]?\.?[0-9A-Fa-f]" if field.kind == "Z" else r"[-+]?\.?[0-9]", packed):
-        doubt = "has no digits"
-    elif " " in re.sub("(?<=[EDQedq]) ", "", body.rstrip(" ")):
-        doubt = "has a blank inside the number"
-    elif value != as_seen:
+        value = convert(body.replace(" ", "0"), text, field)
+    doubt = _doubt_of_text(body, field, ends_early=len(text.rstrip()) < field.width)
+    if not doubt and value != as_seen:
         doubt = "ends in blanks, which count as zeros under BZ"
-    elif "." not in body and re.search("[0-9][-+]", body):
-        doubt = "has a sign inside the number, which starts an exponent"
-    elif (
-        field.decimals
-        and body.lstrip("+-").rstrip(" ").isdigit()
-        and len(text.rstrip()) < field.width
-        and value
-    ):
-        doubt = "has implied decimals, but stops short of the field's last column"
     return Reading(value, doubt=doubt and f"{shown_text(text)} {doubt}")
+
+
+def _doubt_of_text(body: str, field: Field, *, ends_early: bool) -> str | None:
+    unsigned = body.lstrip("+-").rstrip(" ")
+    if field.kind != "Z" and not unsigned.lstrip(". ")[:1].isdigit():
+        return "has no digits"
+    if " " in unsigned:
+        return "has a blank inside the number"
+    if "." not in unsigned and re.search("[0-9][-+]", unsigned):
+        return "has a sign inside the number, which starts an exponent"
+    if field.decimals and ends_early and unsigned.isdigit() and unsigned.strip("0"):
+        return "has implied decimals, but stops short of the field's last column"
+    return None
 
 
 def _integer(packed: str, text: str, field: Field) -> int:
@@ -187,20 +189,23 @@ def _real(packed: str, text: str, field: Field) -> float:
     if "." not in digits:
         power -= field.decimals
     # One conversion of the decimal text rounds once; dividing afterwards would round twice.
-    value = float(f"{found['sign']}0{digits}e{power}")
+    value = float(f"{found['sign'] if digits else ''}0{digits}e{power}")
     if math.isinf(value):
         raise InputError(f"{shown_text(text)} is too large a number")
     return value
 
 
-def _doubt_of_columns(line: str, start: int, end: int, field: Field) -> str | None:
-    if end - start < field.width:
-        whole = line[start : start + field.width]
-        return f"{shown_text(whole)} has a comma, which ends the number"
-    text = line[start:end]
-    # The tail of a number that was punched too far to the right: "  314|65   ".
-    if start and len(tail := text.rstrip()) < field.width and tail.isdigit():
-        before = field.previous
-        if before and before.numeric and before.last == start and line[start - 1] in "0123456789.-":
-            return f"{shown_text(text)} touches the field before it, and may be that number's end"
+def _doubt_of_comma(line: str, start: int, end: int, field: Field) -> str | None:
+    if end - start == field.width:
+        return None
+    return f"{shown_text(line[start : start + field.width])} has a comma, which ends the number"
+
+
+def _doubt_of_neighbour(line: str, start: int, end: int, field: Field) -> str | None:
+    """Notice the end of a number that was punched too far to the right: ``  314|65   ``."""
+    digits, before = line[start:end].rstrip(), field.previous
+    if len(digits) == field.width or not digits.isdigit():
+        return None
+    if before and before.numeric and before.last == start and line[start - 1] in "0123456789.-":
+        return f"{shown_text(line[start:end])} touches the field before it, and may be its end"
     return None

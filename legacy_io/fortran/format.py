@@ -9,7 +9,7 @@ from legacy_io.cards import Card
 from legacy_io.errors import InputError, Place
 from legacy_io.fortran.fields import Field, Value, read_field
 from legacy_io.fortran.numbers import shown_text
-from legacy_io.fortran.output import GFORTRAN, Machine, edit_value, exponent_form
+from legacy_io.fortran.output import GFORTRAN, Machine, edit_value, overflow_text
 from legacy_io.fortran.syntax import DATA_KINDS, REAL_KINDS, Edit, parse
 
 LONGEST_RECORD = 1_000_000
@@ -116,7 +116,7 @@ class Format:
                 if edited is not None:
                     text = edited
                 else:
-                    text = "*" * edit.size if stars else exponent_form(float(value), edit.size)
+                    text = "*" * edit.size if stars else overflow_text(float(value), edit.size)
             elif edit.kind == "/":
                 records.append(record)
                 record = ""

@@ -1,7 +1,7 @@
 """Editing one value for output (ANSI X3.9-1978, 13.5.9 to 13.5.11), in a given machine's way.
 
-fortranformat lays out the E, D, I, L and A fields. Rounding is done here, because it always
-rounds a tie up; so are F and G, where it has its own ways with zero.
+fortranformat lays out the fields with exponents, and the A, L, B, O and Z fields. Rounding is done
+here, because it rounds a tie up; so are F, G and I, where it has faults with zero.
 """
 
 from __future__ import annotations
@@ -83,7 +83,7 @@ def _sign(negative: bool, plus: bool) -> str:
 def _not_finite(number: float, width: int, plus: bool) -> str:
     if math.isnan(number):
         return "NaN"
-    sign = _sign(number < 0, plus)
+    sign = _sign(number < 0, plus and width != 3)
     return sign + ("Infinity" if width >= 8 + len(sign) else "Inf")
 
 
@@ -102,6 +102,8 @@ def _real(number: float, edit: Edit, scale: int, plus: bool, machine: Machine) -
         text = sign + _fixed(abs(number), places, 0, machine) + " " * exponent_width
     elif (body := _exponential(abs(number), edit, scale, machine)) is not None:
         text = sign + body
+        if scale > 0 or edit.kind in ("ES", "EN"):
+            return text  # a zero before this point is one of the digits
     else:
         return None
     return _without_spare_zero(text, edit.size, machine)
@@ -128,9 +130,8 @@ def _fixed(magnitude: float, decimals: int, scale: int, machine: Machine) -> str
         return f"{magnitude:#.{decimals}f}"
     context = _context(1200 + decimals + abs(scale), machine)
     scaled = Decimal(magnitude).scaleb(scale, context)
-    return f"{scaled.quantize(Decimal((0, (1,), -decimals)), context=context):f}" + "." * (
-        not decimals
-    )
+    rounded = scaled.quantize(Decimal((0, (1,), -decimals)), context=context)
+    return f"{rounded:f}" if decimals else f"{rounded:f}."
 
 
 def _general_places(number: float, digits: int, machine: Machine) -> int | None:
@@ -152,8 +153,6 @@ def _exponential(magnitude: float, edit: Edit, scale: int, machine: Machine) -> 
         digits = decimals + min(scale, 1)
     else:
         return None
-    if magnitude == 0 and kind in ("E", "D") and scale > 1:
-        decimals, scale = decimals - scale + 1, 1
     if digits <= _EXACT_DIGITS:
         rounded = float(_context(digits, machine).create_decimal_from_float(magnitude))
         magnitude = rounded if math.isfinite(rounded) else magnitude
@@ -166,17 +165,26 @@ def _exponential(magnitude: float, edit: Edit, scale: int, machine: Machine) -> 
     return str(text).lstrip()
 
 
-def exponent_form(number: float, width: int) -> str:
-    """Show a figure that overflowed its field. Only a field too narrow for ``1E9`` grows."""
+def overflow_text(number: float, width: int) -> str:
+    """Show a figure that is too wide for its field: in exponent form, in the same width.
 
-    def spelled(digits: int) -> str:
-        mantissa, _, power = f"{number:.{digits - 1}E}".partition("E")
-        return f"{mantissa}E{int(power)}"
-
+    Where that would leave under three digits, decimals are dropped instead; and rather than show
+    a single digit, the field grows.
+    """
     if not math.isfinite(number):
         return _not_finite(number, width, plus=False)
-    fitting = [text for digits in range(1, 18) if len(text := spelled(digits)) <= width]
-    # Give up one digit for a blank that parts the figure from its neighbour, if two are left.
+    forms = [
+        f"{mantissa}E{int(power)}"
+        for mantissa, power in (f"{number:.{places}E}".split("E") for places in range(1, 17))
+    ]
+    fitting = [text for text in forms if len(text) <= width]
+    # Give up a digit for a blank that parts the figure from its neighbour, if three are left.
     if len(fitting) > 2 and len(fitting[-1]) == width:
         fitting.pop()
-    return fitting[-1].rjust(width) if fitting else spelled(2)
+    if len(fitting) < 2 and abs(number) >= 1:
+        plain = [
+            f"{number:.{0 if number.is_integer() else places}f}" for places in range(width + 1)
+        ]
+        fitting += [text for text in plain if len(text) <= width]
+        forms[1] = min(plain[0] if abs(number) >= 100 else f"{number:.3g}", forms[1], key=len)
+    return fitting[-1].rjust(width) if fitting else " " + forms[1]

@@ -42,7 +42,7 @@ class Edits(NamedTuple):
 _NUMBER = r"[0-9](?: *[0-9]){0,11}"
 # Where a comma is left out, as in F5.12X, the digits before H, X or P may belong to either item.
 _TOKEN = re.compile(
-    rf"""[ ,$]*(?:
+    rf"""[ ,$]*+(?:
       (?P<quoted>'(?:[^']|'')*'|"(?:[^"]|"")*"|\*(?!\ *\()[^*]*\*)
     | (?P<hollerith>{_NUMBER})\ *H
     | (?P<control>[-+]?\ *{_NUMBER}\ *P | (?:{_NUMBER})?\ *X | T\ *[LR]?\ *{_NUMBER}
@@ -127,7 +127,7 @@ def _measured(items: Iterator[tuple[int, str]]) -> Iterator[str]:
     for repeat, item in items:
         if repeat == 0:
             raise InputError("a repeat count is 0")
-        total += repeats[-1] * repeat * (item not in "()")
+        total += repeats[-1] * repeat * (item != ")")
         if item == "(":
             repeats.append(repeats[-1] * repeat)
         if max(total, repeats[-1]) > MOST_EDITS:
