@@ -15,9 +15,6 @@ from typing import Any, SupportsFloat
 
 _DIGITS = 6
 
-EPSILON = 16.0 ** (1 - _DIGITS)
-"""The largest relative gap between neighbouring numbers."""
-
 
 def _exponent(value: float) -> int:
     """Give the power of 16 that leaves a fraction from 1/16 up to 1."""

@@ -28,7 +28,8 @@ class Variable(NamedTuple):
     default: float | None = None
 
 
-class Item(NamedTuple):
+@dataclass(frozen=True)
+class Item:
     """One name of a card's list. An array has a ``count``, such as ``24`` or ``N+NOPT``."""
 
     name: str

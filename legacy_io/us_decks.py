@@ -12,10 +12,13 @@ from typing import NamedTuple
 
 from legacy_io.cards import Card
 from legacy_io.deck import DataSet, punch, read_data_sets, warn_of_doubts
-from legacy_io.errors import InputError, Place
+from legacy_io.errors import InputError, Place, warn
 from legacy_io.layout import CardLayout, Layout, Variable
 
 STANDARD_LENGTH = 20
+# The two control cards that the report's printouts echo.
+USES_STANDARD = {"PI": 0.01, "PMAX": 0.1, "FA": 0.2, "DELTA": 0.001, "EPSS": 0.005, "LMAX": 20}
+USMO_STANDARD = {"LMAX": 25, "EPSS": 0.005, "PI": 0.01, "PMAX": 0.999, "FA": 0.5, "DELTA": 0.001}
 
 _VALUES = "(6F12.0)"
 _SERIES_CARD = CardLayout("(3I6)", "CODE N YEAR")
@@ -188,15 +191,14 @@ def deck_series(cards: Sequence[Card]) -> list[DeckSeries]:
         source = Place(cards[0].source) if cards else None
         raise InputError(f"this is no deck of a US program{reason}", place or source)
     warn_of_doubts(cards, layout, sets)
+    for each in sets:
+        if layout is USFO and each.values["NLOG"]:
+            warn("NLOG is 1, so these values are the series' logarithms", each.place("NLOG"))
     return [
         DeckSeries(values.get("CODE", 0), values["YEAR"], values.get("W", []), each.error)
         for each in sets
         if (values := each.values).get("W") or each.error
     ]
-
-
-USMO_STANDARD = {"LMAX": 25, "EPSS": 0.005, "PI": 0.01, "PMAX": 0.999, "FA": 0.5, "DELTA": 0.001}
-"""The control values of a standard run, as the report's printout echoes them."""
 
 
 def usmo_deck(code: int, year: int | None, values: Iterable[float]) -> list[str]:

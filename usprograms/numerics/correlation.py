@@ -8,8 +8,12 @@ from usprograms.numerics.arrays import Array, zeros
 
 
 def mean(series: Array) -> Any:
-    """Give the mean, as a number of the series' own arithmetic."""
-    return series.sum() / len(series)
+    """Give the mean, as a number of the series' own arithmetic.
+
+    That of a constant series is exact, so that rounding does not give it a variance.
+    """
+    constant = len(series) and series[0] == series[-1] and np.all(series == series[0])
+    return series[0] if constant else series.sum() / len(series)
 
 
 def cross_covariances(first: Array, second: Array, lags: int) -> Array:

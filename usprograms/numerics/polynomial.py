@@ -16,7 +16,7 @@ _LONG = 20_000
 
 def operator(parameters: Sequence[float] | Array, lags: Sequence[int] | None = None) -> Array:
     """Give 1 - p1 B^l1 - p2 B^l2 - ..., with the lags 1, 2, ... unless they are chosen."""
-    values = np.asarray(parameters)
+    values = np.asarray(parameters if len(parameters) else ())
     places = list(range(1, len(values) + 1) if lags is None else lags)
     polynomial = zeros(max(places, default=0) + 1, values)
     polynomial[0] += 1

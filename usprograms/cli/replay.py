@@ -1,0 +1,165 @@
+"""The commands usid, uspe, uses, usfo and usmo."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+from functools import partial
+from typing import Any
+
+from legacy_io.atomic import write_text
+from legacy_io.cards import source_name
+from legacy_io.deck import DataSet
+from legacy_io.errors import InputError, Place, warn
+from legacy_io.layout import Layout, describe
+from usprograms.cli import reading
+from usprograms.cli.replay_flags import DATA_DEFAULTS, FLAGS, card_fields
+from usprograms.plain import to_json
+from usprograms.us.arithmetic import ARITHMETICS
+from usprograms.us.program import Failure
+
+_NEXT = {"usid": "USPE", "uspe": "USES", "uses": "USFO"}
+_EXAMPLES = {
+    "usid": "--diff 2 --lags 15 --punch uspe.deck",
+    "uspe": "--diff 2 --order 0:3,0:3",
+    "uses": "--diff 2 --order 2,0",
+    "usfo": "--diff 2 --order 2,0 --update 93000",
+    "usmo": "--start 1950",
+}
+_RECONSTRUCTED = """\
+# The original card columns are lost, and the standard layout is a reconstruction.
+# To replay a deck with other columns, edit this text and give it to --layout-file.
+"""
+
+
+def _configure(name: str, parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        f"examples:\n  usprograms {name} peru.deck\n"
+        f"  usprograms {name} --data peru.txt {_EXAMPLES[name]}"
+    )
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("deck", nargs="?", metavar="DECK", help="the cards; - for standard input")
+    source.add_argument("--data", metavar="FILE", help="run on each series of a data file")
+    source.add_argument("--layout", action="store_true", help="print the cards' columns")
+    parser.add_argument("--layout-file", metavar="FILE", help="read the deck under this layout")
+    parser.add_argument(
+        "--arithmetic",
+        choices=ARITHMETICS,
+        default="double",
+        help="ibm360 computes and prints as a System/360 did in single precision",
+    )
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--asa", action="store_true", help="start lines with carriage control")
+    output.add_argument("--json", action="store_true", help="print the results as JSON")
+    if name in _NEXT:
+        text = f"write the deck for {_NEXT[name]}; - prints it in place of the listing"
+        parser.add_argument("--punch", metavar="FILE", help=text)
+    cards = parser.add_argument_group("in place of the cards' fields")
+    cards.add_argument("--length", type=int, metavar="N", help="use the first N observations")
+    cards.add_argument("--code", type=int, help="the series' code number")
+    for flag in FLAGS[name]:
+        note = "" if flag.with_deck else "; with --data only"
+        cards.add_argument(flag.name, help=flag.help + note, **flag.options)
+    reading.add_series_option(parser)
+    reading.add_reading_options(parser)
+    parser.set_defaults(run=partial(_run, name), punch=None)
+
+
+usid, uspe, uses, usfo, usmo = (partial(_configure, name) for name in FLAGS)
+
+
+def _run(name: str, arguments: argparse.Namespace) -> int:
+    module = importlib.import_module(f"usprograms.{name}")
+    program = module.PROGRAM
+    if arguments.layout:
+        print(_RECONSTRUCTED + describe(program.chosen_layout(arguments.layout_file)), end="")
+        return 0
+    sets = _data_sets(name, program, arguments)
+    outcomes = program.outcomes(sets, arguments.arithmetic)
+    results = [each for each in outcomes if not isinstance(each, Failure)]
+    if arguments.punch == "-":
+        sys.stdout.write(module.punch(*results))
+    else:
+        if arguments.punch:
+            _punch(module.punch(*results), arguments)
+        elif any(each.values.get("IPUNCH") for each in sets):
+            warn("the deck asks for punched cards; name their file with --punch")
+        if arguments.json:
+            print(to_json(outcomes))
+        else:
+            sys.stdout.write(program.pages(outcomes, arguments.arithmetic, arguments.asa))
+    faults = [str(each.error) for each in outcomes if isinstance(each, Failure)]
+    if name == "usmo":
+        rejected = [each.job.code for each in results if each.model is None]
+        faults += [f"series {code}: every selected model is rejected" for code in rejected]
+    for fault in faults:
+        print(f"error: {fault}", file=sys.stderr)
+    return int(bool(faults))
+
+
+def _punch(cards: str, arguments: argparse.Namespace) -> None:
+    inputs = [arguments.deck, arguments.data, arguments.layout_file]
+    if os.path.exists(arguments.punch) and any(
+        path and path != "-" and os.path.samefile(path, arguments.punch) for path in inputs
+    ):
+        raise InputError("this is the input; punch to another file", Place(arguments.punch))
+    write_text(arguments.punch, cards)
+
+
+def _data_sets(name: str, program: Any, arguments: argparse.Namespace) -> list[DataSet]:
+    fields = card_fields(name, arguments)
+    if arguments.code is not None:
+        fields["CODE"] = arguments.code
+    sets: list[DataSet]
+    if arguments.data is not None:
+        if arguments.layout_file:
+            raise InputError("--layout-file describes a deck; for --data, see --fortran-format")
+        sets = _series_as_data_sets(name, program.layout, arguments)
+    elif arguments.deck is not None:
+        _refuse_reading_flags(name, arguments)
+        sets = program.data_sets(arguments.deck, arguments.layout_file, encoding=arguments.encoding)
+    else:
+        raise InputError("give a deck, or a data file with --data; --help has examples")
+    if arguments.length is not None:
+        fields["N"] = arguments.length
+    for each in sets:
+        each.values.update(fields)
+        for field in fields:
+            each.places.pop(field, None)
+    return sets
+
+
+def _refuse_reading_flags(name: str, arguments: argparse.Namespace) -> None:
+    """A flag that has no effect on a deck must not seem to have one."""
+    if arguments.length is not None and name in ("uspe", "usfo"):
+        raise InputError("--length goes with --data; in a deck, change the card")
+    probe = argparse.ArgumentParser()
+    reading.add_series_option(probe)
+    reading.add_reading_options(probe)
+    for option, default in vars(probe.parse_args([])).items():
+        if option != "encoding" and getattr(arguments, option) != default:
+            raise InputError("the options for reading data go with --data, not with a deck")
+
+
+def _series_as_data_sets(name: str, layout: Layout, arguments: argparse.Namespace) -> list[DataSet]:
+    if arguments.series is None:
+        bank = list(reading.read_all(arguments, arguments.data))
+    else:
+        bank = [reading.read_one(arguments, arguments.data, arguments.series)]
+    source = source_name(arguments.data)
+    sets = []
+    for position, series in enumerate(bank, 1):
+        timeline = series.timeline
+        yearly = timeline.unit == "period" and timeline.frequency == timeline.step == 1
+        numbered = series.name.isascii() and series.name.isdigit() and len(series.name) <= 6
+        values = {
+            "CODE": int(series.name) if numbered else position,
+            "YEAR": timeline.first if yearly else 1,
+            "N": len(series.values),
+            "W": series.values.tolist(),
+        }
+        place = Place(source if len(bank) == 1 else f"{source}, series {series.name}")
+        sets.append(DataSet(layout.preset() | DATA_DEFAULTS.get(name, {}) | values, place))
+    return sets

@@ -1,0 +1,1 @@
+"""What the five US programs share. Nothing here is public."""
