@@ -159,7 +159,9 @@ def _refuse_table(cards: list[Card], per_line: int) -> None:
         return
     steps = {int(b) - int(a) for a, b in pairwise(first)}
     years = all(1500 <= int(word) <= 2200 for word in first)
-    if (steps == {1} and (years or per_line != PER_LINE)) or (steps == {0, 1} and years):
+    # Dates such as 197104, 197201 rise unevenly, but have no point where the values have one.
+    rising = steps == {1} or (min(steps) > 0 and all("." in word for word in last))
+    if (years and steps in ({1}, {0, 1})) or (rising and per_line != PER_LINE):
         raise InputError(
             f"the first number on each line ({first[0]}, {first[1]}, ...) looks like a date or a "
             f"line number, but a datafile holds values only; remove it, or {USE_A_FORMAT}",

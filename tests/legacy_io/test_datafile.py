@@ -107,6 +107,7 @@ def test_a_title_is_skipped(title):
         (['"1,040.5"'], "decimal point"),
         (["1.5,,2.5"], "missing"),
         (["1950 1.5", "1951 2.5", "1952 3.5"], "looks like a date"),
+        (["197103 1.5", "197104 2.5", "197201 3.5"], "looks like a date"),
         (["20", *rows("{} ")], "heading"),
         (["1", "2 000", "3"], "f:2: .*split"),
         ([f"{row}{n:8}" for n, row in enumerate(rows("{:6}", 12, VALUES * 3))], "card's number"),
