@@ -7,6 +7,7 @@ import datetime
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -19,6 +20,8 @@ __all__ = ["Series", "Timeline"]
 
 MONTH_END = 31
 MAX_FREQUENCY = 9999
+YEARS = range(1000, 2201)
+"""The whole numbers that are taken as years, and not as observation numbers."""
 _DAY = 86400
 
 Unit = Literal["index", "period", "day", "weekday", "second"]
@@ -249,15 +252,15 @@ def locate(stamps: Sequence[Stamp], frequency: int | None = None) -> tuple[Timel
     if has_day or stated == 12:
         axis = _calendar_axis(stamps, frequency)
     elif stated == 1:
-        years = all(1000 <= stamp.year <= 2200 for stamp in stamps) and frequency in (None, 1)
+        years = all(stamp.year in YEARS for stamp in stamps) and frequency in (None, 1)
         axis = Timeline("period", 0, 1, day=0) if years else Timeline(frequency=frequency)
     else:
         axis = Timeline("period", 0, stated or frequency or _implied_frequency(stamps))
     counts = [axis.count(stamp, f"{stamp.year}.{stamp.part}") for stamp in stamps]
     first = min(counts)
     step = math.gcd(*(count - first for count in counts)) or axis.step
-    if axis.unit == "weekday" or (axis.unit == "period" and axis.period > 1) or len(counts) < 3:
-        step = step if axis.unit in ("day", "second") else 1
+    if axis.unit == "weekday" or (axis.unit == "period" and axis.period > 1):
+        step = 1
     return replace(axis, first=first, step=step), [(count - first) // step for count in counts]
 
 
@@ -274,13 +277,14 @@ def _calendar_axis(stamps: Sequence[Stamp], frequency: int | None) -> Timeline:
         return Timeline("second")
     months = {12 * stamp.year + stamp.part - 1 for stamp in stamps}
     if stamps[0].day:
-        days = {stamp.ordinal for stamp in stamps}
-        gap = math.gcd(*(day - stamps[0].ordinal for day in days))
-        by_weeks = gap % 7 == 0 and len({stamp.day for stamp in stamps}) > 1 and len(days) > 3
-        if len(months) < len(days) or by_weeks or frequency in (52, 260, 365):
-            working = gap == 1 and all((day - 1) % 7 < 5 for day in days)
-            working = working and max(days) - min(days) > 5 and frequency != 365
-            weekdays = working or frequency == 260
+        days = sorted({stamp.ordinal for stamp in stamps})
+        gaps = [later - day for day, later in pairwise(days)]
+        step, usual = math.gcd(*gaps), _day_of_month(stamps)
+        same_day = all(s.day == min(usual, _days_in(s.year, s.part)) for s in stamps)
+        by_days = len(months) < len(days) or (not same_day and (step % 7 == 0 or min(gaps) < 25))
+        if by_days or frequency in (52, 260, 365):
+            working = step == 1 and max(gaps) > 2 and all((day - 1) % 7 < 5 for day in days)
+            weekdays = frequency == 260 or (working and frequency != 365)
             return Timeline("weekday" if weekdays else "day", step=7 if frequency == 52 else 1)
     earliest = min(months)
     gap = math.gcd(12, *(month - earliest for month in months)) if len(months) > 1 else 1
@@ -293,7 +297,7 @@ def _day_of_month(stamps: Sequence[Stamp]) -> int:
     if all(stamp.day == _days_in(stamp.year, stamp.part) for stamp in stamps):
         return MONTH_END
     days = sorted(stamp.day for stamp in stamps)
-    return days[len(days) // 2] or 1
+    return days[-1] if days[0] >= 28 else days[len(days) // 2] or 1
 
 
 def _days_in(year: int, month: int) -> int:

@@ -1,0 +1,168 @@
+"""Faults found in a bank, each with its place and a proposed repair."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from legacy_io.cards import Card, sequence_faults
+from legacy_io.errors import InputError, Place
+from legacy_io.fortran.numbers import not_a_number, parse_number
+from legacy_io.series import Timeline
+
+Floats = NDArray[np.float64]
+
+MOST_REPORTS = 20
+_SEQUENCE_WINDOW = 50_000
+_LOOK_ALIKES = str.maketrans("OolIi|SsB&\u2013\u2014", "001111558+--")
+_CODES = np.array(
+    [sign * (10**nines - 1) / 10**decimals for sign in (1, -1) for nines in range(2, 11)
+     for decimals in range(nines - 1)] + [0.0]
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Damage:
+    """One fault. An error keeps its series out; a warning does not.
+
+    ``advice`` proposes a repair in words, and ``edit`` as an instruction for a repairs file.
+    ``acceptable`` says that the series has been read in a way that the user may accept as it is.
+    """
+
+    kind: str
+    message: str
+    place: Place
+    advice: str = ""
+    edit: str = ""
+    error: bool = True
+    series: str | None = None
+    acceptable: bool = False
+
+    @property
+    def repair(self) -> str:
+        """The proposed line for a repairs file, or nothing."""
+        return f"{self.place.source}:{self.place.line}: {self.edit}" if self.edit else ""
+
+    @property
+    def text(self) -> str:
+        """What is wrong and how to mend it, without the place."""
+        words = "; ".join(filter(None, [self.message, self.advice]))
+        return f"{words}\n  proposed line for --repairs: {self.repair}" if self.edit else words
+
+    def __str__(self) -> str:
+        return self.place.describe(self.text)
+
+    def as_error(self) -> InputError:
+        return InputError(self.text, self.place)
+
+
+@dataclass
+class Draft:
+    """A series as its reader found it. ``where`` gives the place of a value by its position."""
+
+    name: str
+    values: Floats
+    where: Callable[[int], Place]
+    timeline: Timeline = field(default_factory=Timeline)
+    title: str = ""
+    damage: list[Damage] = field(default_factory=list)
+
+
+def listed(names: Sequence[str], most: int = 20) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def warning(kind: str, message: str, place: Place, advice: str = "", edit: str = "") -> Damage:
+    """Make a report that keeps no series out."""
+    return Damage(kind, message, place, advice, edit, error=False)
+
+
+def doubt(kind: str, message: str, place: Place, advice: str, edit: str = "accept") -> Damage:
+    """Make an error that the user may overrule with ``accept``."""
+    return Damage(kind, message, place, advice, edit, acceptable=True)
+
+
+def replacement(old: str, new: str, place: Place | None = None) -> str:
+    """Spell the instruction that replaces text, in the columns of ``place`` if it has them."""
+    where = "columns {}-{}: ".format(*place.columns) if place and place.columns else ""
+    return f"{where}{json.dumps(old, ensure_ascii=False)} -> {json.dumps(new, ensure_ascii=False)}"
+
+
+def mended_number(text: str) -> str | None:
+    """Give the number that text becomes when letters that look like digits are read as digits."""
+    mended = text.translate(_LOOK_ALIKES)
+    return mended if re.search("[0-9]", text) and parse_number(mended) is not None else None
+
+
+def bad_number(text: str, place: Place, *, columns: bool = True) -> Damage:
+    """Report text that stands where a number should. ``columns`` says that it fills its place."""
+    if mended := mended_number(text):
+        advice = ""
+    elif len(figures := re.findall(r"-?\d+(?:\.\d*)?", text)) == 1:
+        mended, advice = figures[0].rjust(len(text) * columns), "check it against the source"
+    else:
+        mended, advice = "NA".rjust(len(text) * columns), "put the true value, or NA for missing"
+    kind = "overflow" if set(text.strip()) == {"*"} else "number"
+    edit = replacement(text, mended, place if columns else None) if len(text) < 200 else ""
+    return Damage(kind, not_a_number(text), place, advice, edit)
+
+
+def add_report(reports: list[Damage], damage: Damage) -> None:
+    """Add a report, unless there are so many errors already that more would tell nothing."""
+    if len(reports) < MOST_REPORTS or (damage.error and not reports[-1].error):
+        reports.append(damage)
+    elif reports[-1].kind != "more" and (damage.error or not reports[-1].error):
+        message = "there are more faults from here on, which are not listed"
+        reports.append(Damage("more", message, damage.place, error=damage.error))
+
+
+def suspect_code(values: Floats) -> float | None:
+    """Find a run of nines, or a zero, that lies far outside all the other values."""
+    if len(values) < 6:
+        return None
+    for end in (np.fmax.reduce(values), np.fmin.reduce(values)):
+        if (end == _CODES).any():
+            rest = values[(values != end) & np.isfinite(values)]
+            if len(np.unique(rest[:1000])) >= 4:
+                low, high = float(rest.min()), float(rest.max())
+                if max(float(end) - high, low - float(end)) > 5 * (high - low):
+                    return float(end)
+    return None
+
+
+def sequence_damage(cards: Iterable[Card], first: int, last: int = 80) -> list[Damage]:
+    """Report cards missing, doubled or out of order, by their numbers in these columns."""
+    found: list[Damage] = []
+    cards = iter(cards)
+    window: list[Card] = []
+    while more := list(islice(cards, _SEQUENCE_WINDOW)):
+        window = window[-1:] + more
+        numbers = [(card.text.expandtabs()[first - 1 : last], card) for card in window]
+        for message, card in sequence_faults(numbers):
+            advice, edit = "find the card and insert it, or a card of NA in its place", "accept"
+            if "doubled" in message:
+                advice, edit = "take it out", "delete"
+            elif "out of sequence" in message:
+                own = card.text.expandtabs()[first - 1 : last]
+                later = (each.line for number, each in numbers if number > own)
+                advice, edit = "put it back", f"move before {next(later, card.line)}"
+            add_report(found, doubt("sequence", message, card.place(first, last), advice, edit))
+    return found
+
+
+def repeated_card(card: Card) -> Damage | None:
+    """Report a card that equals the one before it, unless its values could well repeat."""
+    if len(set(card.text.split())) < 4 and len(set(card.text)) < 9:
+        return None
+    if len(card.text.strip()) < 24:
+        return None
+    message = "this card is the same as the one before it, and was read too"
+    place = card.place(1, len(card.text.rstrip()))
+    return warning("doubled", message, place, "take it out if it was doubled", "delete")

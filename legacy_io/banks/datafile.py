@@ -1,0 +1,183 @@
+"""The datafile of PACK 2 as a bank: :mod:`legacy_io.datafile`, with missing values and repairs."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from legacy_io.banks.cells import MISSING_WORDS, PLAIN
+from legacy_io.banks.damage import (
+    Damage,
+    Draft,
+    Floats,
+    add_report,
+    bad_number,
+    doubt,
+    repeated_card,
+    sequence_damage,
+    warning,
+)
+from legacy_io.banks.free import is_prose, is_value
+from legacy_io.banks.source import Source
+from legacy_io.banks.target import Target, filled, value_blocks
+from legacy_io.cards import Card
+from legacy_io.datafile import datafile_lines, parse_datafile
+from legacy_io.datafile.line import DATA_COLUMNS, FIELD, PER_LINE, count_in_columns
+from legacy_io.datafile.margins import is_sequence
+from legacy_io.errors import InputError, InputWarning, Place
+from legacy_io.fortran import parse_number
+from legacy_io.series import Series
+
+_BLOCK = 50_000
+_SLID_LABEL = re.compile(r" *(?:[-+.\dE]+ +){7}[A-Za-z]{2,9} *\d{1,8}\s*")
+
+
+def _is_full(text: str) -> bool:
+    words = text[:DATA_COLUMNS].split()
+    if len(words) == PER_LINE and all(map(is_value, words)):
+        return True
+    return count_in_columns(text[:DATA_COLUMNS]) == PER_LINE
+
+
+def _is_identified(cards: Sequence[Card]) -> bool:
+    tails = [card.text[DATA_COLUMNS:].strip() for card in cards if _is_full(card.text)]
+    if not tails or not all(tails) or max(map(len, tails)) > FIELD:
+        return False
+    return not any(map(is_value, tails[0].split()[:1])) or is_sequence(
+        [t.replace(" ", "") for t in tails]
+    )
+
+
+def fits(source: Source) -> bool:
+    """A file that has a title and is plainly spaced is left to the reader of title and values."""
+    cards = [card for card in source.head if card.text.strip()][:60]
+    if any(card.text.count("1234567890") >= PER_LINE for card in cards):
+        return True
+    if any(_SLID_LABEL.fullmatch(card.text) for card in cards[:5]):
+        return True
+    data = [card for card in cards if _is_full(card.text) or not is_prose(card.text)]
+    full = [card for card in data if _is_full(card.text)]
+    touching = any(len(card.text.split()) < PER_LINE for card in full)
+    if 2 * len(full) >= len(data) and (touching or _is_identified(full)):
+        return True
+    if len(data) < len(cards) or any(len(card.text.split()) != PER_LINE for card in cards[:-1]):
+        return False
+    try:
+        return len(cards) > 1 and not _parsed(cards)[1]
+    except InputError:
+        return False
+
+
+def _parsed(cards: list[Card]) -> tuple[Floats, list[InputWarning]]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        values = parse_datafile(cards)
+    return values, [each.message for each in caught if isinstance(each.message, InputWarning)]
+
+
+def read(source: Source) -> Iterator[Draft]:
+    identified = _is_identified(source.head)
+    damage = sequence_damage(source.cards(), DATA_COLUMNS + 1) if identified else []
+    if identified:
+        source.note("columns 71-80 are identification")
+    values, lines = array("d"), array("i")
+    cards = source.cards()
+    while block := list(islice(cards, _BLOCK)):
+        data = [c for c in block if c.text.strip() and (values or not _is_title(c.text))]
+        lines.extend([card.line for card in data])
+        for above, card in pairwise(data):
+            if above.text == card.text and not identified and (doubled := repeated_card(card)):
+                add_report(damage, doubled)
+        if data or not values:
+            values.frombytes(_read_block(block, source, damage, identified).tobytes())
+
+    def where(position: int) -> Place:
+        at = (
+            position * len(lines) // max(len(values), 1)
+            if len(values) < 2 * len(lines)
+            else position // PER_LINE
+        )
+        return Place(source.name, lines[min(at, len(lines) - 1)]) if lines else source.place
+
+    yield Draft(source.stem, np.frombuffer(values), where, damage=damage)
+
+
+def _is_title(text: str) -> bool:
+    return not PLAIN.fullmatch(text[:DATA_COLUMNS]) and is_prose(text[:DATA_COLUMNS])
+
+
+def _read_block(
+    cards: list[Card], source: Source, damage: list[Damage], identified: bool
+) -> Floats:
+    """Read the cards with 0 for each word that is no number, and with 1, to see where they fall."""
+    zeros = [_stopped(card, "0", source, damage) for card in cards]
+    try:
+        values, doubts = _parsed(zeros)
+        if zeros != cards:
+            values[values != _parsed([_stopped(card, "1", source, []) for card in cards])[0]] = (
+                np.nan
+            )
+    except InputError as error:
+        add_report(damage, _damage(error, cards, source))
+        return np.full(1, np.nan)
+    for each in doubts:
+        place = each.place or source.place
+        if re.search("sequence|doubled", each.message):
+            if not identified:
+                add_report(damage, doubt("sequence", each.message, place, "check the cards"))
+        elif "lost or split" in each.message:
+            add_report(damage, doubt("length", each.message, place, "put NA for a lost value"))
+        else:
+            add_report(damage, warning("text", each.message, place))
+    return values
+
+
+def _stopped(card: Card, digit: str, source: Source, damage: list[Damage]) -> Card:
+    head = card.text[:DATA_COLUMNS]
+    plain = PLAIN.fullmatch(head) and not re.search(r"(?<!\S)[-.]+(?!\S)", head)
+    declared = source.options.missing_words
+    if plain or (is_prose(head) and not declared.intersection(head.lower().split())):
+        return card
+
+    def stop(word: re.Match[str]) -> str:
+        text = word[0]
+        missing = text.lower() in MISSING_WORDS or text.lower() in declared
+        slip = is_value(text) and len(text) <= FIELD and not re.search('[,;"]|E$', text)
+        if parse_number(text) is not None or word.end() > DATA_COLUMNS or not (missing or slip):
+            return text
+        if not missing:
+            add_report(damage, bad_number(text, card.place(word.start() + 1, word.end())))
+        return digit.rjust(len(text))
+
+    return card._replace(text=re.sub(r"\S+", stop, card.text))
+
+
+def _damage(error: InputError, cards: list[Card], source: Source) -> Damage:
+    place = error.place or source.place
+    card = next((card for card in cards if card.line == place.line), None)
+    if card and place.columns and re.search("not a number|overflow stars", error.message):
+        return bad_number(card.text[place.columns[0] - 1 : place.columns[1]], place)
+    return Damage("field", error.message, place)
+
+
+def held(series: Series, target: Target) -> Series:
+    target.lose_title(series)
+    return replace(series, values=filled(series, target), timeline=target.undated(series), title="")
+
+
+def write(series: Iterable[Series], path: Path, target: Target) -> None:
+    with path.open("w", encoding="ascii", newline="") as stream:
+        for each in series:
+            for _, values in value_blocks(each):
+                lines = datafile_lines(values.tolist())
+                if max(map(len, lines)) > DATA_COLUMNS:
+                    target.lose("passes column 70 to keep every digit (see --digits)", each.name)
+                stream.write("\n".join(lines) + "\n")
+                target.advance(len(values))

@@ -1,0 +1,89 @@
+"""Decks of the US programs. A series' name is its code number."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from legacy_io.banks.damage import Damage, Draft, bad_number
+from legacy_io.banks.source import Source
+from legacy_io.banks.target import Target, filled, plain_periods
+from legacy_io.cards import Card
+from legacy_io.deck import LONGEST_ARRAY
+from legacy_io.errors import InputError, Place
+from legacy_io.fortran import exact_text
+from legacy_io.series import Series, Timeline
+from legacy_io.us_decks import deck_series, looks_like_deck, usmo_deck
+
+_FIELD = 12
+_SERIES_CARD = re.compile(r"(?=.{6}\s*$|.{12}\s*$|.{18}\s*$)(?: {0,5}\d{1,6}| {6}){1,3}\s*")
+
+
+def fits(source: Source) -> bool:
+    cards = [c for c in source.head if c.text.strip() and not c.text.startswith(("//", "/*"))]
+    if len(cards) < 2 or not _SERIES_CARD.fullmatch(cards[0].text[:72]):
+        return False
+    # Data cards in (6F12.0) tell a deck whose first data set is long or damaged.
+    full = [card for card in cards[1:8] if _is_data_card(card.text)]
+    return (len(full) > 1 and len(cards[0].text[:72].split()) > 1) or looks_like_deck(cards)
+
+
+def _is_data_card(text: str) -> bool:
+    fields = [text[start : start + _FIELD] for start in range(0, 72, _FIELD)]
+    return all(re.fullmatch(r" *\S+", field) and len(field) == _FIELD for field in fields)
+
+
+def read(source: Source) -> Iterator[Draft]:
+    cards = list(source.cards())
+    try:
+        found = deck_series(cards)
+    except InputError as error:
+        source.report(_damage(error, cards, source))
+        return
+    for code, year, values, fault in found:
+        timeline = Timeline() if year in (None, 1) else Timeline("period", year or 0, 1)
+        damage = [_damage(fault, cards, source)] if fault else []
+        yield Draft(
+            str(code), np.array(values, float), lambda _: source.place, timeline, "", damage
+        )
+
+
+def _damage(error: InputError, cards: list[Card], source: Source) -> Damage:
+    place: Place = error.place or source.place
+    card = next((card for card in cards if card.line == place.line), None)
+    if card and place.columns and re.search("not a number|overflow stars", error.message):
+        return bad_number(card.text[place.columns[0] - 1 : place.columns[1]], place)
+    return Damage("card", error.message, place)
+
+
+def held(series: Series, target: Target) -> Series:
+    values = filled(series, target)
+    if len(values) > LONGEST_ARRAY:
+        raise InputError(f"a deck holds at most {LONGEST_ARRAY:,} values of a series")
+    for value in values.tolist():
+        if exact_text(value, _FIELD) is None:
+            raise InputError(
+                f"{value!r} does not fit a deck's {_FIELD} columns; round with --digits"
+            )
+    yearly = series.timeline.frequency == 1 and series.timeline.first > 1
+    timeline = (plain_periods(series, target) if yearly else None) or target.undated(series)
+    target.lose_title(series)
+    code = series.name
+    if not re.fullmatch("[1-9][0-9]{0,5}", code) or code in target.names:
+        code = next(
+            str(n) for n in range(len(target.names) + 1, 10**7) if str(n) not in target.names
+        )
+        target.lose("has code numbers in place of names", series.name)
+    return replace(series, name=code, values=values, timeline=timeline, title="")
+
+
+def write(series: Iterable[Series], path: Path, target: Target) -> None:
+    with path.open("w", encoding="ascii", newline="") as stream:
+        for each in series:
+            year = each.timeline.first if each.timeline.dated else None
+            stream.write("\n".join(usmo_deck(int(each.name), year, each.values.tolist())) + "\n")
+            target.advance(len(each))

@@ -1,0 +1,113 @@
+"""Parquet tables. The titles go in the file's metadata, so that the table stays as CSV has it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from legacy_io.banks.damage import Draft, Floats
+from legacy_io.banks.header import Row
+from legacy_io.banks.repairs import repaired_rows
+from legacy_io.banks.source import Source
+from legacy_io.banks.table import read_table
+from legacy_io.banks.target import COLUMNS, VERSION, Target, label_blocks
+from legacy_io.cards import Card
+from legacy_io.errors import InputError
+from legacy_io.series import Series, Timeline
+
+_KEY = b"usprograms"
+_ROW_GROUP = 130_000
+_BATCH_CELLS = 60_000
+
+
+def read(source: Source) -> Iterator[Draft]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with source.open() as stream:
+        try:
+            file = pq.ParquetFile(stream, pre_buffer=False)
+            titles = _titles(file.schema_arrow.metadata or {}, source)
+            rows = repaired_rows(_rows(file, source), source.repairs, 0)
+            for draft in read_table(source, rows, source.stem, headed=True):
+                draft.title = str(titles.get(draft.name, draft.title))
+                yield draft
+        except (pa.ArrowException, OSError, UnicodeError, json.JSONDecodeError) as error:
+            reason = " ".join(str(error).split())[:100]
+            raise InputError(f"this is no sound Parquet table ({reason})", source.place) from None
+
+
+def _titles(metadata: dict[bytes, bytes], source: Source) -> dict[str, Any]:
+    ours = json.loads(metadata.get(_KEY, b"{}"))
+    if not isinstance(ours, dict) or ours.get("version", VERSION) != VERSION:
+        raise InputError("this file is from a later usprograms; upgrade it", source.place)
+    return titles if isinstance(titles := ours.get("titles"), dict) else {}
+
+
+def _rows(file: Any, source: Source) -> Iterator[Row]:
+    """Arrow spells each number with the fewest digits that its own type needs: 10.2 in float32."""
+    import pyarrow as pa
+
+    names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+    yield Card("", source.name, 0), ["index" if "__index_level" in name else name for name in names]
+    line = 0
+    size = max(_BATCH_CELLS // max(len(names), 1), 1)
+    for batch in file.iter_batches(size, columns=names, use_threads=False):
+        columns = []
+        for column in batch.columns:
+            numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
+            columns.append(column.cast(pa.string()).fill_null("nan" * numeric).to_pylist())
+        for cells in zip(*columns, strict=True):
+            line += 1
+            yield Card("", source.name, line), list(cells)
+        source.advance(line / max(file.metadata.num_rows, 1))
+
+
+def _date_type(timeline: Timeline) -> str:
+    label = timeline.label(0)
+    if label.lstrip("-").isdecimal():
+        return "int64"
+    return "string" if "P" in label else "timestamp[s]" if ":" in label else "date32"
+
+
+def write(series: Collection[Series], path: Path, target: Target) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    kinds = set()
+    titles: dict[str, str] = {}
+    for each in series:
+        kinds.add(_date_type(each.timeline))
+        titles |= {each.name: each.title} if each.title else {}
+    types = (
+        pa.string(),
+        pa.type_for_alias(kinds.pop() if len(kinds) == 1 else "string"),
+        pa.float64(),
+    )
+    metadata = {_KEY: json.dumps({"version": VERSION, "titles": titles})}
+    schema = pa.schema(zip(COLUMNS, types, strict=True), metadata)
+    names: list[str] = []
+    labels: list[str] = []
+    blocks: list[Floats] = []
+
+    def flush() -> None:
+        values = pa.array(np.concatenate(blocks), from_pandas=True)
+        columns = [pa.array(names), pa.array(labels).cast(types[1]), values]
+        writer.write_table(pa.table(columns, schema=schema))
+        target.advance(len(names))
+        for gathered in (names, labels, blocks):
+            gathered.clear()
+
+    with pq.ParquetWriter(path, schema) as writer:
+        for each in series:
+            for dates, values in label_blocks(each):
+                if len(names) >= _ROW_GROUP:
+                    flush()
+                names += [each.name] * len(dates)
+                labels += dates
+                blocks.append(values)
+        flush()

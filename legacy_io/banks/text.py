@@ -1,0 +1,184 @@
+"""Title and values: any lines of prose, then one series, read across the lines."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+
+from legacy_io.banks.cells import PLAIN, is_number
+from legacy_io.banks.damage import (
+    Damage,
+    Draft,
+    add_report,
+    bad_number,
+    doubt,
+    sequence_damage,
+    warning,
+)
+from legacy_io.banks.free import Values, check_count, is_prose, word_reader
+from legacy_io.banks.prose import date_by_title, stated_count
+from legacy_io.banks.source import Source
+from legacy_io.cards import Card
+from legacy_io.datafile.margins import is_sequence
+from legacy_io.errors import InputError
+from legacy_io.fortran.numbers import shown_text
+
+_RULE = re.compile(r"\s*[-=_][-=_ ]{3,}")
+
+
+def split_head(cards: Sequence[Card]) -> tuple[list[Card], list[Card]]:
+    """Part the first cards into the prose and the values. Empty cards are in neither."""
+    filled = [card for card in cards if card.text.strip(",; \t")]
+    start = next((i for i, card in enumerate(filled) if not is_prose(card.text)), len(filled))
+    for card in filled[:start]:
+        # Dataplot's files say how long their header is.
+        if skip := re.fullmatch(r"\s*SKIP +(\d{1,3})\s*", card.text):
+            above = sum(each.line <= int(skip[1]) for each in filled)
+            start = above if above > start and is_prose(filled[above - 1].text) else start
+    return filled[:start], filled[start:]
+
+
+def title_of(prose: Sequence[Card]) -> str:
+    return next(
+        (card.text.strip().lstrip("# ") for card in prose if not _RULE.fullmatch(card.text)), ""
+    )
+
+
+def is_identified(cards: Sequence[Card]) -> bool:
+    """Whether columns 73-80 of the cards hold a label or the card's number."""
+    tails = [card.text[72:].strip() for card in cards]
+    if not cards or not all(tails) or any(len(card.text.rstrip()) > 80 for card in cards):
+        return False
+    if all(re.match("[A-Za-z]", tail) for tail in tails):
+        return all(card.text[71] in " 0123456789." for card in cards)
+    padded = all(re.match(r"0\d", tail) for tail in tails)
+    gap = cards[-1].text[56:72].isspace()
+    return (padded or (gap and len(cards) > 1)) and is_sequence(tails)
+
+
+def commas_part_values(cards: Sequence[Card]) -> bool:
+    words = (word for card in cards for word in card.text.split())
+    return any(
+        re.search("[,;]", word) and (word[-1] == "," or not is_number(word)) for word in words
+    )
+
+
+def read(source: Source) -> Iterator[Draft]:
+    prose, body = split_head(source.head)
+    if not body:
+        reason = "the file is empty" if not prose else "no line of values was found"
+        raise InputError(f"{reason}; see --from, --fortran-format and --skip", source.place)
+    sample = [card for card in body[:60] if not is_prose(card.text)] or body[:1]
+    cards = source.cards()
+    cards = chain([next(card for card in cards if card == body[0])], cards)
+    sequence: list[Damage] = []
+    if is_identified(sample):
+        source.note("columns 73-80 are identification")
+        sample = [card._replace(text=card.text[:72]) for card in sample]
+        sequence = sequence_damage((c for c in source.cards() if c.line >= body[0].line), 73)
+        cards = (card._replace(text=card.text[:72]) for card in cards)
+    if source.options.decimal_mark != "," and commas_part_values(sample):
+        cards, sample = map(_without_commas, cards), list(map(_without_commas, sample))
+    stated = stated_count(prose)
+    counts = [len(card.text.split()) for card in sample]
+    if len(counts) > 2 and counts[0] == 1 < min(counts[1:3]) and _is_count(sample[0]):
+        stated = int(sample[0].text), next(cards)
+        counts = counts[1:]
+    usual = Counter(counts[:-1] or counts).most_common(1)[0]
+    values = Values(source, word_reader(source, sample))
+    _gather(values, cards, usual[0] if usual[1] >= 0.7 * (len(counts) - 1) else 0, source)
+    draft = values.draft(source.stem, title_of(prose))
+    # Lines typed freely may well differ in length; cards in columns do not.
+    ends = Counter(tuple(word.end() for word in re.finditer(r"\S+", c.text)) for c in sample)
+    if max(ends.values()) < max(usual[1], 3):
+        draft.damage = [replace(d, error=False) if d.kind == "length" else d for d in draft.damage]
+    draft.damage += sequence
+    if stated:
+        check_count(draft, *stated, spare=max(counts))
+    elif len(values) > 10 and draft.values[0] == len(values) - 1 and _is_count(sample[0]):
+        message = "the first value is the number of values after it"
+        advice = f"give --skip {sample[0].line} if it is a count"
+        unlike = (
+            not np.fmin.reduce(draft.values[1:])
+            <= draft.values[0]
+            <= np.fmax.reduce(draft.values[1:])
+        )
+        draft.damage.append(
+            replace(doubt("count", message, sample[0].place(), advice), error=unlike)
+        )
+    date_by_title(draft, prose, source)
+    if prose:
+        source.note(f"the values start on line {body[0].line}")
+    if max(counts) > 1:
+        source.note("the values were read across the lines, as one series")
+    yield draft
+
+
+def _is_count(card: Card) -> bool:
+    return bool(re.fullmatch(r"\s*[0-9]{1,9}\s*", card.text))
+
+
+def _without_commas(card: Card) -> Card:
+    """Blanks keep the columns. Nothing between two commas is a missing value."""
+    text = re.sub(r"[,;]( *)(?=[,;][ ,;]*[^ ,;])", r" . \1", card.text)
+    return card._replace(text=re.sub("[,;]", " ", text))
+
+
+def _gather(values: Values, cards: Iterable[Card], usual: int, source: Source) -> None:
+    """Read the lines. What follows the last line of values is a footnote, and not a fault."""
+    held: list[Card] = []
+    short: tuple[Card, int] | None = None
+    for card in cards:
+        plain = PLAIN.fullmatch(card.text) and "--" not in card.text
+        if not card.text.strip() or (not plain and _is_aside(card, source)):
+            held += [card][: 100_000 - len(held)]
+            continue
+        if held:
+            _judge_between(values, held, usual, source)
+            held.clear()
+        if short:
+            _report_length(values, *short, usual)
+        count = values.add(card)
+        short = (card, count) if usual and count < usual else None
+        if usual and count > usual:
+            _report_length(values, card, count, usual)
+    for card in islice((card for card in held if card.text.strip()), 5):
+        message = f"{shown_text(card.text.strip())}, after the values, was not read"
+        add_report(values.damage, warning("text", message, card.place()))
+
+
+def _is_aside(card: Card, source: Source) -> bool:
+    return is_prose(card.text) and card.text.strip().lower() not in source.options.missing_words
+
+
+def _report_length(values: Values, card: Card, count: int, usual: int) -> None:
+    message = f"this line has {count} values, and the others {usual}"
+    place = card.place(1, len(card.text.rstrip()))
+    advice = "put NA for a lost value, or close up a split one"
+    add_report(values.damage, doubt("length", message, place, advice))
+
+
+def _judge_between(values: Values, held: list[Card], usual: int, source: Source) -> None:
+    for card in held:
+        text = card.text.strip()
+        if text.startswith("#"):
+            source.note("lines that start with # are comments")
+        elif text and len(text.split()) == 1 and not _RULE.fullmatch(text):
+            first = card.text.index(text) + 1
+            add_report(values.damage, bad_number(text, card.place(first, first + len(text) - 1)))
+        elif text:
+            message = f"{shown_text(text)} stands among the values"
+            advice = f"if the values start after it, give --skip {card.line}"
+            add_report(values.damage, Damage("text", message, card.place(), advice, "delete"))
+        elif usual == 1 and source.options.blanks:
+            values.add_one(card, 0)
+        elif usual == 1 and not any(each.kind == "blank" for each in values.damage):
+            advice = "give --blanks missing if it stands for a missing value"
+            values.damage.append(
+                warning("blank", "this empty line was skipped", card.place(), advice)
+            )

@@ -1,0 +1,95 @@
+"""The flags by which every command reads its data."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from legacy_io.errors import InputError, Place
+
+if TYPE_CHECKING:
+    from legacy_io.banks import Bank
+    from legacy_io.series import Series
+
+_FORMATS = (
+    "csv, xlsx, parquet, json, text, datafile, deck, format-cards, x11 (or 1r, 2r, 1l, 2l, 2l2),"
+    " datevalue, x12save, nber, tramo, db"
+)
+
+# flag: (metavar, type, help)
+_FLAGS: dict[str, tuple[str, type, str]] = {
+    "fortran-format": ("FORMAT", str, "read cards under this FORMAT, as '(10F4.1)'"),
+    "start": ("DATE", str, "date of the first value: 1960, 1960Q2, 1960-03 or 1960-03-31"),
+    "frequency": ("N", int, "periods a year; from a day, 365 is daily, 260 weekdays, 52 weekly"),
+    "decimals": ("D", int, "implied decimals of numbers that have no point"),
+    "pivot": ("YY", int, "two-digit years below this are 20xx, the others 19xx"),
+    "skip": ("N", int, "lines to pass over at the top"),
+    "blanks": ("{zero,missing}", str, "what a blank field or an empty cell is"),
+    "encoding": ("NAME", str, "such as utf-8, cp437 or ebcdic (default: detected)"),
+    "repairs": ("FILE", str, "side file of repairs to apply while reading"),
+    "separator": ("MARK", str, "what parts the cells of a table: a character, tab or blank"),
+    "decimal-mark": ("MARK", str, "'.' or ',', where 1,234 could be either"),
+    "date-order": ("{dmy,mdy}", str, "day or month first, where 01/02/1960 could be either"),
+    "sheet": ("NAME", str, "read this sheet of a workbook only"),
+    "date-column": ("NAME", str, "heading or number of the column of dates, or none"),
+    "name-column": ("NAME", str, "heading or number of the column of series' names, or none"),
+    "value-column": ("NAME", str, "heading or number of the column of values"),
+}
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say what a data file does not."""
+    group = parser.add_argument_group("reading data (needed only for what a file does not state)")
+    group.add_argument(
+        "--from", dest="read_format", metavar="NAME", help=f"{_FORMATS} (default: detected)"
+    )
+    group.add_argument(
+        "--missing",
+        dest="read_missing",
+        action="append",
+        metavar="CODE",
+        help="a number or word that means missing (repeatable); none, if no number does",
+    )
+    for flag, (metavar, kind, text) in _FLAGS.items():
+        dest = "read_" + flag.replace("-", "_")
+        group.add_argument(f"--{flag}", dest=dest, type=kind, metavar=metavar, help=text)
+
+
+def add_series_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--series``, for a command that takes one series."""
+    parser.add_argument(
+        "--series", metavar="NAME", help="the series to take from a file of several"
+    )
+
+
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Give the flags that were used, as keyword arguments of ``read_bank`` and ``iter_series``."""
+    names = ["format", "missing", *(flag.replace("-", "_") for flag in _FLAGS)]
+    given = {name: getattr(arguments, f"read_{name}", None) for name in names}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def read_all(arguments: argparse.Namespace, path: str) -> Bank:
+    """Read every series of a file or folder. Any damage is an error."""
+    from legacy_io.banks.reading import read_bank
+
+    return read_bank(path, **reading_options(arguments))
+
+
+def read_one(arguments: argparse.Namespace, path: str, name: str | None = None) -> Series:
+    """Read the series ``name``, or that of ``--series``, or the only one.
+
+    Damage to the file's other series does not matter.
+    """
+    from legacy_io.banks.damage import listed
+    from legacy_io.banks.options import Options
+    from legacy_io.banks.reading import Scan, reported
+
+    name = name or getattr(arguments, "series", None)
+    scan = Scan(path, Options(**reading_options(arguments), series=[name] if name else ()))
+    sound = list(scan)
+    if len(scan.names) > 1 and not name:
+        there = f"there are {len(scan.names)} series here: {listed(list(scan.names))}"
+        raise InputError(f"{there}; choose one with --series", Place(scan.current))
+    reported(scan.damage)
+    return sound[0]
