@@ -2,18 +2,23 @@
 
 A planted figure counts as reported only if it differs, and from the very figure of the listing
 that confirmed it before. Each printout is tried as transcribed, with its tables read column by
-column, and with simulated scan damage on the other figures.
+column, and with simulated scan damage on the other figures. Last, the printouts are held against
+replays of other series.
 """
 
+import importlib
 import random
 import re
+import tempfile
 from collections import Counter
 from itertools import groupby
+from pathlib import Path
 
 from usprograms.verification import Verdict, compare, verify
+from usprograms.verification.cases import golden_folder
 
 SEED = 1972
-TRIALS = 4  # for each page, form and kind; one figure is planted at a time
+AT_ONCE = 20  # wrong figures in one printout, at most
 
 
 def value(text):
@@ -161,14 +166,14 @@ def outcomes(comparison, kind, count, rng):
             yield "confirmed" if new and new.verdict.confirms else "not judged"
 
 
-def measure(pages, form, *, trials=TRIALS, at_once=1):
+def measure(pages, form, *, trials=1):
     """Count the outcomes by kind, for pairs of a listing and its clean printout."""
     rng = random.Random(SEED)
     counts = {kind.__name__: Counter() for kind in KINDS}
     for listing, printout in pages:
         comparison = compare(listing, FORMS[form](printout, rng))
         for kind in KINDS * trials:
-            counts[kind.__name__].update(outcomes(comparison, kind, at_once, rng))
+            counts[kind.__name__].update(outcomes(comparison, kind, AT_ONCE, rng))
     return counts
 
 
@@ -178,13 +183,31 @@ def rate(counts):
     return f"{counts['reported']:4} of {counts.total():4} reported ({share:.1%})  {others}"
 
 
+def another_series(case, folder, rng):
+    """Compare a case's printout with a replay on series 3102 with each value moved by up to 1%."""
+
+    def moved(match):
+        return str(round(int(match[0]) * rng.uniform(0.99, 1.01)))
+
+    deck = (golden_folder() / case.name / "deck.txt").read_text()
+    (folder / "deck.txt").write_text(re.sub(r"(?<= )[3-8]\d{4}(?=\.)", moved, deck))
+    listing = importlib.import_module(f"usprograms.{case.program}").replay(folder / "deck.txt")
+    return compare(listing, case.comparison.printout)
+
+
 def main():
-    pages = [(case.comparison.listing, case.comparison.printout) for case in verify()]
+    cases = verify()
+    pages = [(case.comparison.listing, case.comparison.printout) for case in cases]
     for form in FORMS:
-        counts = measure(pages, form)
+        counts = measure(pages, form, trials=2)
         print(f"{form:20}{rate(sum(counts.values(), Counter()))}")
         for kind, counted in counts.items():
             print(f"  {kind:18}{rate(counted)}")
+    rng = random.Random(SEED)
+    chosen = [case for case in cases if case.name in ("3102-usid", "3102-usfo", "3102-usmo")]
+    with tempfile.TemporaryDirectory() as folder:
+        passed = [another_series(case, Path(folder), rng).passed for case in chosen * 10]
+    print(f"another series, within 1% of 3102: {passed.count(False)} of {len(passed)} rejected")
 
 
 if __name__ == "__main__":

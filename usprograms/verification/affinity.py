@@ -88,7 +88,7 @@ def _against_figure(token: Token, other: Token) -> float | None:
     if token.value is None:
         return -2.0 if other.whole and "." in token.text else 0.0
     if token.whole != other.whole:
-        return -2.0
+        return -1.3
     longer = abs(len(token.text) - len(other.text))
     return WRONG if longer <= (2 if token.place == other.place else 0) else -0.3
 
@@ -101,7 +101,12 @@ def _rounded(token: Token, other: Token) -> float:
 
 def _may_be_misread(token: Token, other: Token) -> bool:
     if token.clean:
-        return "11" in token.text or token.whole != other.whole or token.lead.endswith(", ")
+        if token.whole and not other.whole and len(token.digits) > 2:  # the point may be lost
+            return token.digits[0] == other.digits[:1] or "11" in token.text
+        if "11" in token.text:
+            start = token.digits.replace("4", "11")[:-2]
+            return other.digits.replace("4", "11").startswith(start)
+        return token.lead.endswith(", ")
     return token.figure or len(token.text) < 3 or not token.text.isalpha()
 
 

@@ -53,6 +53,8 @@ def judge(
 
 def _by_value(token: Token, listed: Token, tolerances: Sequence[Tolerance]) -> Ruling | None:
     repaired = None if token.clean else token.number
+    if token.value == listed.value and token.digits == listed.digits:
+        return Ruling(Verdict.EXACT if token.clean else Verdict.REPAIRED, repaired)
     printed, value = Fraction(Decimal(token.number)), Fraction(Decimal(listed.number))
     unit = Fraction(10) ** token.place
     gap = abs(printed - value)

@@ -88,6 +88,8 @@ def _onward(listing: Listing, path: Path, seeds: set[int]) -> Iterator[tuple[int
     in_column = path.move in (Move.DOWN, Move.NEXT_COLUMN)
     turn = _TURN if in_column and not listing.starts_row(cursor) else 0.0
     rows = (listing.row(listing.row_of[cursor] + ahead).start for ahead in (1, 2))
+    if path.pairs and _is_half_a_heading(listing, path.pairs):
+        yield path.pairs[0].position + 1, _TURN, Move.ALONG
     # An excerpt may start anywhere.
     jump = JUMP if path.pairs else JUMP / 2
     for start in {cursor, cursor + 1, *filter(None, rows), *seeds}:
@@ -103,11 +105,17 @@ def _onward(listing: Listing, path: Path, seeds: set[int]) -> Iterator[tuple[int
         yield start, min(step, cost), Move.ALONG if step < cost and path.pairs else Move.JUMP
 
 
+def _is_half_a_heading(listing: Listing, pairs: Sequence[Pair]) -> bool:
+    """A heading on one line of the listing may take two in the printout, turn and turn about."""
+    first, last = pairs[0].position, pairs[-1].position
+    return not listing.tokens[first].figure and last - first >= len(pairs)
+
+
 def _downward(listing: Listing, path: Path, width: int) -> Iterator[tuple[int, float, Move]]:
     if not path.pairs:
         return
     above = path.pairs[0].position
-    column = listing.in_column(above, 1)
+    column = tuple(under for under in listing.in_column(above, 1) if under >= path.cursor)
     ends = not column or listing.tokens[column[0]].line > listing.tokens[above].line + 1
     if path.move is Move.DOWN:
         yield path.column_top, _NEXT_COLUMN + (0.0 if ends else SKIPPED_FIGURE), Move.NEXT_COLUMN

@@ -11,6 +11,7 @@ from usprograms.verification.paths import Entry, Move, Pair, Path, entries
 from usprograms.verification.tokens import Token, joined
 
 _WIDTH = 6  # attempts kept from one token to the next
+_ALIKE = 3  # of those, in one row of the listing
 _MARGIN = scores.JUMP + 4  # an attempt that trails by more is dropped
 _WRAP = 2.0  # a line of the printout runs on into the next line of the listing
 _LABELLED = 4.0  # a line whose figures come with their label
@@ -51,7 +52,7 @@ class Row:
         reached[0] = [(entry.score, start, (), entry) for start, entry in starts.items()]
         for at in range(len(self.tokens)):
             # A jump starts far behind, and needs a few tokens to prove itself.
-            for attempt in _leading(reached[at], max(len(starts) if at < 3 else 0, _WIDTH)):
+            for attempt in self._leading(reached[at], max(len(starts) if at < 3 else 0, _WIDTH)):
                 for last, longer in self._steps(attempt, at):
                     reached[last + 1].append(longer)
         return [
@@ -132,12 +133,17 @@ class Row:
         found = sum(not listing.tokens[pair.position].figure for pair in pairs)
         return _LABELLED if 0 < words == found < len(pairs) else 0.0
 
-
-def _leading(attempts: list[_Attempt], count: int) -> Iterable[_Attempt]:
-    attempts.sort(key=itemgetter(0), reverse=True)
-    kept: dict[tuple[int, bool], _Attempt] = {}
-    for attempt in attempts:
-        if len(kept) == count or attempt[0] < attempts[0][0] - _MARGIN:
-            break
-        kept.setdefault((attempt[1], not attempt[2]), attempt)
-    return kept.values()
+    def _leading(self, attempts: list[_Attempt], count: int) -> Iterable[_Attempt]:
+        """Give the best attempts, but only a few in any one row, which would all be alike."""
+        attempts.sort(key=itemgetter(0), reverse=True)
+        kept: dict[tuple[int, bool], _Attempt] = {}
+        in_row: dict[int, int] = {}
+        for attempt in attempts:
+            score, cursor, pairs, _ = attempt
+            if len(kept) == count or score < attempts[0][0] - _MARGIN:
+                break
+            row = self.listing.row_of[cursor - 1]
+            if (cursor, not pairs) not in kept and not (pairs and in_row.get(row) == _ALIKE):
+                kept[cursor, not pairs] = attempt
+                in_row[row] = in_row.get(row, 0) + bool(pairs)
+        return kept.values()

@@ -13,6 +13,7 @@ _CERTAIN = str.maketrans("OolI|•·,⁰¹²³⁴⁵⁶⁷⁸⁹", "00111...0123
 
 _UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[EeDd][-+ ]?[0-9]{1,3})?"
 _NUMBER = re.compile(rf"[-+]?{_UNSIGNED}")
+_POINT_MISREAD = re.compile(r"-?[0-9Oo]+[•·,][0-9Oo]+")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})")
 _CHUNK = re.compile(
     r"[A-Za-z]\w{0,11}\( {0,3}[0-9]{1,3} {0,3}\)"  # a subscripted label
@@ -50,15 +51,11 @@ class Token(NamedTuple):
     value: float | None = None
     place: int = 0  # the power of ten of the last digit
     digits: str = ""  # the significant ones
+    whole: bool = False  # written as a count is, without a point
 
     @property
     def end(self) -> int:
         return self.start + len(self.text)
-
-    @property
-    def whole(self) -> bool:
-        """Whether this is written as a count is, without a point."""
-        return self.number.lstrip("+-").isdigit()
 
 
 def split_lines(text: str) -> list[str]:
@@ -120,6 +117,7 @@ def _is_one_field(text: str) -> bool:
     return bool(
         text.isalpha()
         or _NUMBER.fullmatch(text)
+        or _POINT_MISREAD.fullmatch(text)
         or _SUBSCRIPTED.fullmatch(text)
         or _GROUPED.fullmatch(text)
         or _STAMP.fullmatch(text)
@@ -177,7 +175,7 @@ def read_token(text: str, line: int, start: int, lead: str) -> Token:
     number = text.replace(",", "") if "," in text and _GROUPED.fullmatch(text) else text
     clean = figure = bool(_NUMBER.fullmatch(number))
     if not clean:
-        figure = _looks_like_figure(text)
+        figure = bool(_POINT_MISREAD.fullmatch(text)) or _looks_like_figure(text)
         number = text.translate(_CERTAIN)
         if not _NUMBER.fullmatch(number):
             key = text if figure else re.sub(r"[\W_]", "", text.upper()) or text
@@ -186,9 +184,9 @@ def read_token(text: str, line: int, start: int, lead: str) -> Token:
     mantissa, _, exponent = number.partition("E")
     place = int(exponent or 0) - len(mantissa.partition(".")[2])
     digits = mantissa.replace(".", "").lstrip("+-0")
-    value = float(number)
+    value, whole = float(number), not exponent and "." not in mantissa
     said = value if figure else text.upper()
-    return Token(text, line, start, lead, said, figure, clean, number, value, place, digits)
+    return Token(text, line, start, lead, said, figure, clean, number, value, place, digits, whole)
 
 
 def joined(first: Token, last: Token, line: str) -> Token:
