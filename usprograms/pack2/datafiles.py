@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,11 +30,13 @@ class Datafile:
 def load_datafile(path: Path) -> Datafile:
     """Read a PACK datafile, or any other file of one series that the bank readers know."""
     path = _any_case(path)
-    if path.suffix.lower() in _TABLES:
+    if path.suffix.lower() in _TABLES and os.path.isfile(path):
         return Datafile(path, _only_series(path))
     try:
         return Datafile(path, read_datafile(path))
     except InputError as refusal:
+        if not os.path.isfile(path):
+            raise
         return Datafile(path, _only_series(path, refusal))
 
 
@@ -53,10 +56,8 @@ def _only_series(path: Path, refusal: InputError | None = None) -> Array:
     from legacy_io.banks import read_bank
 
     try:
-        if refusal and not path.is_file():
-            raise refusal
         bank = read_bank(path)
-    except (InputError, OSError) as error:
+    except InputError as error:
         raise refusal or error from None
     if len(bank) != 1:
         raise InputError(

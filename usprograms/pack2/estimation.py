@@ -9,11 +9,12 @@ import numpy as np
 from usprograms.numerics.arrays import Array, all_finite
 from usprograms.numerics.backforecast import Passes
 from usprograms.numerics.errors import ModelError
-from usprograms.numerics.marquardt import Minimum, Residuals, Settings, StopReason, minimise
+from usprograms.numerics.marquardt import Minimum, Settings, minimise
 from usprograms.numerics.transfer import Noise, Startup, TransferModel, degree, values_lost
 from usprograms.pack2.job import Job, Transformation
 
 _MARQUARDT = Settings(derivative_step=0.01, signed_step=True, negligible=1e-8)
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,11 @@ def estimate(job: Job, transformation: Transformation) -> Fit:
         raise ModelError("the values overflow when transformed and squared; rescale the series")
     # One AVEPA cannot be the mean under several transformations.
     mean = float(output.mean()) if len(job.transformations) > 1 else job.mean
-    model = job.model
-    if model.noise.mean is None:
-        output = output - mean
-    else:
+    model, startup = job.model, _startup(job)
+    if model.noise.mean is not None:
         model = replace(model, noise=replace(model.noise, mean=mean))
-    startup = _startup(job)
+    elif not model.differencing and (any(startup.shares or ()) or not model.noise.differencing):
+        output = output - mean
 
     def residuals(parameters: Array) -> Array:
         return model.with_parameters(parameters).residuals(output, inputs, startup)
@@ -80,9 +80,11 @@ def estimate(job: Job, transformation: Transformation) -> Fit:
         most_iterations=job.estimation.most_iterations,
     )
     scales = _scales(model, output, inputs)
+    first, rounding = residuals(model.parameters), _ROUNDING * np.abs(output).max()
+    for position, step in zip(model.free, np.diag(scales / 100), strict=True):
+        if np.abs(residuals(model.parameters + step) - first).max() <= rounding:
+            raise ModelError(_why_idle(job, position))
     minimum = minimise(residuals, model.parameters, settings, scales)
-    if minimum.stop is StopReason.SINGULAR and not minimum.history:
-        raise ModelError(_why_singular(job, model, residuals, scales))
     best = minimum.best
     return Fit(
         transformation,
@@ -123,17 +125,12 @@ def _slope(job: Job, transformation: Transformation) -> float:
     return float((transformation.power or 1.0) * geometric ** (transformation.power - 1))
 
 
-def _why_singular(job: Job, model: TransferModel, residuals: Residuals, scales: Array) -> str:
-    start, lead = model.parameters, "the estimation cannot start"
-    for position, step in zip(model.free, np.diag(scales / 100), strict=True):
-        if not np.array_equal(np.asarray(residuals(start + step)), np.asarray(residuals(start))):
-            continue
-        number = model.terms[position].input
-        lead += f": parameter {position + 1} has no effect on the residuals"
-        if number is None:
-            return f"{lead}; the noise is constant at the starting values, or too short for its lag"
-        name = f"input {number + 1} ({job.inputs[number].series.title})"
-        if not any(model.transfers[number].input_lags[0].values):
-            return f"{lead}, as the first input lag factor of {name} is zero; change its TFPA"
-        return f"{lead}, as {name} is constant over the span used, or once differenced; drop it"
-    return f"{lead}: the normal equations are singular; try other starting values"
+def _why_idle(job: Job, position: int) -> str:
+    lead = f"at the starting values, parameter {position + 1} has no effect on the residuals"
+    number = job.model.terms[position].input
+    if number is None:
+        return f"{lead}: the noise is constant, or another starting value hides it; change one"
+    name = f"input {number + 1} ({job.inputs[number].series.title})"
+    if not any(job.model.transfers[number].input_lags[0].values):
+        return f"{lead}: the first input lag factor of {name} is zero; change its TFPA"
+    return f"{lead}: {name} is constant over the span used, or once differenced; leave it out"
