@@ -123,3 +123,9 @@ def _span(series: Series) -> str:
 def window(series: Series, begin: int, end: int) -> Series:
     """Give the positions from ``begin`` up to ``end``, with their dates."""
     return replace(series, values=series.values[begin:end], timeline=series.timeline.shifted(begin))
+
+
+def observed_span(series: Series) -> Series:
+    """Drop the missing values at both ends."""
+    present = np.flatnonzero(~np.isnan(series.values))
+    return window(series, present[0], present[-1] + 1) if len(present) else window(series, 0, 0)

@@ -134,7 +134,7 @@ def estimate(
 
 
 def _computable(arma: Arma, sample: Sample) -> Arma:
-    """Step back from repeated unit roots, where a conditional fit may end, until it can forecast."""
+    """Step back from repeated unit roots, where a conditional fit may end, so as to forecast."""
     step = 1e-5
     while step < 1 and whiten(expand(arma.ar), expand(arma.ma), sample) is None:
         arma, step = pulled_in(arma, 1 - step), 2 * step

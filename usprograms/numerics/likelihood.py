@@ -207,3 +207,14 @@ def _bordered_entries(ar: Array, ma: Array, sample: Sample) -> tuple[Array, Arra
         np.concatenate([column, size + gap]),
         np.concatenate([bands[lag, column], border[gap, term]]),
     )
+
+
+def colour(ar: Array, ma: Array, white: Array) -> Array:
+    """Undo the whitening. Independent draws become a series that is stationary from its start."""
+    from scipy.linalg.blas import dtbmv
+
+    factor, p = covariance_factor(ar, ma, len(white)), len(ar) - 1
+    if factor is None:
+        raise ModelError("the autoregression is not stationary; difference the series instead")
+    driven = dtbmv(len(factor) - 1, factor, white, lower=1)
+    return np.concatenate([driven[:p], recurse(ar, driven[p:], driven[:p])])

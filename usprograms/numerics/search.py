@@ -15,13 +15,15 @@ import numpy as np
 from usprograms.numerics.admissible import Region, pulled_in
 from usprograms.numerics.arma import Arma
 from usprograms.numerics.arrays import Array
-from usprograms.numerics.marquardt import Settings, StopReason, minimise
+from usprograms.numerics.curvature import covariance_from, hessian, slopes
+from usprograms.numerics.marquardt import Residuals, Settings, StopReason, minimise
 
 Criterion = Callable[[Arma], Array | None]
 """Gives the residuals of a model, or None where they cannot be computed."""
 
 _ROUGH = Settings(change_tolerance=1e-3, most_iterations=25)
-_FINE = Settings(change_tolerance=1e-7, most_iterations=500)
+_FINE = Settings(change_tolerance=1e-7, most_iterations=15)
+_ROUNDS = 30
 _SAME = 1e-9
 """Sums of squares that differ by a smaller share are taken as equal."""
 
@@ -121,8 +123,34 @@ class _Walk:
             point[free] = values
             return point
 
-        found = minimise(
-            lambda values: self.criterion(self.region.model(whole(values))), start[free], settings
-        )
+        def residuals(values: Array) -> Array | None:
+            return self.criterion(self.region.model(whole(values)))
+
+        found = minimise(residuals, start[free], settings)
+        for _ in range(_ROUNDS if settings is _FINE else 0):
+            if found.stop is not StopReason.ITERATION_LIMIT:
+                break
+            found = minimise(residuals, _newton_steps(residuals, found.best.parameters), settings)
         point = self.region.confine(whole(found.best.parameters))
         return Optimum(point, found.best.sum_of_squares, found.stop)
+
+
+def _newton_steps(residuals: Residuals, point: Array) -> Array:
+    """Use the true curvature, for where Gauss and Newton's guess at it makes Marquardt creep."""
+
+    def height(at: Array) -> float:
+        found = residuals(at)
+        return np.nan if found is None else float(found @ found)
+
+    steps = np.full(len(point), 1e-5)
+    for _ in range(3):
+        inverse = covariance_from(hessian(height, point, 10 * steps))
+        if inverse is None:
+            break
+        move = inverse @ slopes(lambda at: np.array([height(at)]), point, steps)[:, 0]
+        here = height(point)
+        tries = (point - move / 2**halvings for halvings in range(4))
+        if (better := next((at for at in tries if height(at) < here), None)) is None:
+            break
+        point = better
+    return point

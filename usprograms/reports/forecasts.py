@@ -1,7 +1,10 @@
-"""Forecasts as a table to read and as a fan on a plot."""
+"""Forecasts as a table to read, as CSV, and as a fan on a plot."""
 
 from __future__ import annotations
 
+import csv
+import io
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,6 +28,22 @@ def forecast_summary(forecast: Forecast) -> str:
     header = ["date" if forecast.timeline.dated else "time", *forecast.columns]
     rows = zip(dates, *columns, strict=True)
     return text.section(f"Forecasts of {forecast.name}", text.table(header, rows))
+
+
+def forecast_table(forecasts: Sequence[Forecast]) -> str:
+    """Give the CSV table ``unique_id,ds,forecast,lo-95,hi-95``, with every digit."""
+    from legacy_io.banks import safe_cell
+
+    table = io.StringIO()
+    table.write(",".join(["unique_id", "ds", *forecasts[0].columns]) + "\n")
+    for forecast in forecasts:
+        # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
+        quoting = csv.QUOTE_NONNUMERIC if set(forecast.name) & set(";|\t") else csv.QUOTE_MINIMAL
+        figures = (column.tolist() for column in forecast.columns.values())
+        rows = zip(forecast.dates, *figures, strict=True)
+        writer = csv.writer(table, lineterminator="\n", quoting=quoting)
+        writer.writerows([safe_cell(forecast.name), *row] for row in rows)
+    return table.getvalue()
 
 
 def draw_forecast(axes: Axes, series: Series, forecast: Forecast | None) -> None:

@@ -1,4 +1,4 @@
-"""The plot of a fitted ARIMA model: the series and its forecasts, then the checks."""
+"""The plots of ARIMA modeling: identification, a fitted model, and a sum of squares."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from usprograms.reports.forecasts import draw_forecast
-from usprograms.reports.model import model_title
+from usprograms.reports.model import differencing_operators, model_title, transformed_name
 from usprograms.reports.plotting import (
     BLUE,
     GREY,
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from usprograms.modeling.checks import Periodogram, Spectrum
+    from usprograms.modeling.grid import Grid
+    from usprograms.modeling.identification import Identification
     from usprograms.modeling.model import Model
     from usprograms.modeling.prediction import Forecast
 
@@ -49,6 +51,26 @@ def plot_model(model: Model, forecast: Forecast | None, path: str | os.PathLike[
             draw_spectrum(panels["spectrum"], model.spectrum, "model")
 
 
+def plot_identification(found: Identification, path: str | os.PathLike[str]) -> None:
+    """Draw the series, its differences, and their correlations and spectrum."""
+    layout = [["series", "stationary"], ["acf", "pacf"], ["spectrum", "spectrum"]]
+    best, name = found.specification, found.series.name
+    with figure(path, layout, f"Identification of {name}: {best.label} is suggested") as panels:
+        for panel, series in (("series", found.series), ("stationary", found.stationary)):
+            draw_series(panels[panel], series.values, linewidth=0.9)
+            date_axis(panels[panel], series.timeline, len(series))
+        panels["series"].set_title("The series, x")
+        operators = differencing_operators(best)
+        panels["stationary"].set_title(f"{operators} {transformed_name('x', best.power)}".strip())
+        for panel, title, correlogram in (
+            ("acf", "Autocorrelations", found.autocorrelations),
+            ("pacf", "Partial autocorrelations", found.partial_autocorrelations),
+        ):
+            draw_correlations(panels[panel], correlogram.values, correlogram.errors)
+            panels[panel].set_title(f"{title}, and two standard errors")
+        draw_spectrum(panels["spectrum"], found.spectrum, "white noise")
+
+
 def draw_periodogram(axes: Axes, periodogram: Periodogram) -> None:
     """Draw the cumulative periodogram between its limits."""
     ends, line = [0, 0.5], np.array([0.0, 1.0])
@@ -72,3 +94,22 @@ def draw_spectrum(axes: Axes, spectrum: Spectrum, expected: str) -> None:
     axes.tick_params(axis="y", which="minor", labelleft=False)
     axes.set_title("Spectral density after differencing, and 95% band")
     axes.legend(ncols=2)
+
+
+def plot_grid(grid: Grid, path: str | os.PathLike[str]) -> None:
+    """Draw a sum of squares as a multiple of its least value, with its minima as dots."""
+    ratios = grid.values / np.nanmin(grid.values)
+    minima = np.transpose(grid.minima)
+    with figure(path, [["grid"]] * 2, "Sum of squares over its least value") as panels:
+        axes = panels["grid"]
+        axes.set_xlabel(grid.names[0])
+        if len(grid.names) == 1:
+            axes.plot(grid.axes[0], ratios, color=INK)
+            axes.plot(minima[0], np.interp(minima[0], grid.axes[0], ratios), "o", color=ORANGE)
+            axes.set_ylim(0.98, min(3, 1.02 * np.nanmax(ratios)))
+            return
+        levels = [1.005, 1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 2, 3, 5, 10]
+        lines = axes.contour(*grid.axes, ratios.T, levels, colors=BLUE, linewidths=0.8)
+        axes.clabel(lines, fmt="%g")
+        axes.plot(*minima, "o", color=ORANGE, clip_on=False)
+        axes.set_ylabel(grid.names[1])

@@ -1,0 +1,187 @@
+"""What an ARIMA model implies. Each function takes a :func:`process` or a fitted model.
+
+Signs are Box and Jenkins'. Correlations and spectra are those of the differenced series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from legacy_io.errors import InputError
+from usprograms.modeling import specification as form
+from usprograms.modeling.grid import Grid, sum_of_squares_grid
+from usprograms.modeling.model import Model
+from usprograms.modeling.specification import Specification
+from usprograms.modeling.transforms import restore, transform
+from usprograms.numerics import correlation, polynomial
+from usprograms.numerics import process as moments
+from usprograms.numerics.admissible import passes_inners_test, reduced, to_partials
+from usprograms.numerics.arma import Arma, expand
+from usprograms.numerics.arrays import Array, all_finite
+from usprograms.numerics.errors import ModelError
+from usprograms.numerics.gaps import trimmed
+from usprograms.numerics.likelihood import colour, filled
+
+__all__ = [
+    "Admissibility",
+    "Grid",
+    "Process",
+    "admissibility",
+    "autocorrelations",
+    "bartlett_covariances",
+    "partial_autocorrelations",
+    "pi_weights",
+    "process",
+    "psi_weights",
+    "simulate",
+    "spectrum",
+    "sum_of_squares_grid",
+]
+
+_MOST_LAGS = 10_000
+_MOST_COVARIANCE_LAGS = 2_000
+_MOST_DRAWS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Process:
+    """An ARIMA model with known parameters, as :func:`process` makes it."""
+
+    specification: Specification
+    arma: Arma
+    mean: float = 0.0
+    sigma: float = 1.0
+
+
+@dataclass(frozen=True)
+class Admissibility:
+    """Whether each side has all its roots outside the unit circle, and its smallest modulus."""
+
+    stationary: bool
+    invertible: bool
+    ar_root: float
+    ma_root: float
+
+    def __bool__(self) -> bool:
+        return self.stationary and self.invertible
+
+
+def process(
+    ar: Sequence[float] = (),
+    ma: Sequence[float] = (),
+    *,
+    d: int = 0,
+    seasonal_ar: Sequence[float] = (),
+    seasonal_ma: Sequence[float] = (),
+    seasonal_d: int = 0,
+    period: int = 1,
+    operator: Sequence[float] | None = None,
+    mean: float = 0.0,
+    sigma: float = 1.0,
+) -> Process:
+    """Describe a process by its parameters. ``mean`` is that of the differenced series."""
+    given = {"ar": ar, "seasonal_ar": seasonal_ar, "ma": ma, "seasonal_ma": seasonal_ma}
+    parts = [form.real_numbers(values, name) for name, values in given.items()]
+    mean, sigma = form.real_numbers([mean, sigma], "the mean with sigma")
+    if sigma < 0:
+        raise InputError(f"sigma is {sigma:g}; a standard deviation cannot be negative")
+    specification = Specification(
+        ar_lags=tuple(lag for lag, value in enumerate(parts[0], 1) if value),
+        d=form.whole_number(d, "d", 0, form.MOST_DIFFERENCES),
+        ma_lags=tuple(lag for lag, value in enumerate(parts[2], 1) if value),
+        seasonal=form.seasonal_orders((len(parts[1]), seasonal_d, len(parts[3]), period), 1),
+        operator=form.unit_circle_operator(operator),
+    )
+    values = [*filter(None, parts[0]), *parts[1], *filter(None, parts[2]), *parts[3]]
+    arma = specification.structure.with_parameters(values)
+    return Process(replace(specification, mean=bool(mean)), arma, mean, sigma)
+
+
+def psi_weights(model: Process | Model, count: int) -> Array:
+    """Give ψ_1..ψ_count of z = a + ψ_1 a[t-1] + ψ_2 a[t-2] + ..., differencing included."""
+    return _weights(expand(model.arma.ma), _with_differencing(model), count)
+
+
+def pi_weights(model: Process | Model, count: int) -> Array:
+    """Give π_1..π_count of z = π_1 z[t-1] + π_2 z[t-2] + ... + a, differencing included."""
+    return 0.0 - _weights(_with_differencing(model), expand(model.arma.ma), count)
+
+
+def _with_differencing(model: Process | Model) -> Array:
+    return polynomial.product(expand(model.arma.ar), model.specification.differencing)
+
+
+def _weights(numerator: Array, denominator: Array, count: int) -> Array:
+    count = form.whole_number(count, "the count", 1, _MOST_LAGS)
+    weights = polynomial.weights(numerator, denominator, count + 1)[1:]
+    if not all_finite(weights):
+        raise ModelError("the weights overflow, since a root lies inside the unit circle")
+    return weights
+
+
+def _stationary(model: Process | Model) -> tuple[Array, Array]:
+    if any(to_partials(reduced(factor)) is None for factor in model.arma.ar):
+        raise ModelError(
+            "the autoregression is not stationary; give its unit roots as differencing"
+        )
+    return expand(model.arma.ar), expand(model.arma.ma)
+
+
+def autocorrelations(model: Process | Model, lags: int) -> Array:
+    """Give ρ_1..ρ_lags."""
+    lags = form.whole_number(lags, "the number of lags", 1, _MOST_LAGS)
+    return correlation.correlations_from(moments.autocovariances(*_stationary(model), lags))
+
+
+def partial_autocorrelations(model: Process | Model, lags: int) -> Array:
+    """Give φ_11, φ_22, ... up to this lag."""
+    return correlation.partial_autocorrelations(autocorrelations(model, lags))
+
+
+def spectrum(model: Process | Model, frequencies: Sequence[float] | Array) -> Array:
+    """Give γ_0 + 2 Σ γ_k cos(2πfk) at frequencies f from 0 to 0.5. White noise has σ²."""
+    points = np.array(form.real_numbers(frequencies, "the list of frequencies"))
+    if np.any(np.abs(points) > 0.5):
+        raise InputError("give frequencies in cycles per observation, from 0 to 0.5")
+    return model.sigma**2 * moments.spectrum(*_stationary(model), points)
+
+
+def bartlett_covariances(model: Process | Model, lags: int, n: int) -> Array:
+    """Give the large-sample covariance matrix of r_1..r_lags in a series of length n."""
+    lags = form.whole_number(lags, "the number of lags", 1, _MOST_COVARIANCE_LAGS)
+    n = form.whole_number(n, "n", 1, 10**12)
+    return moments.bartlett_covariances(*_stationary(model), lags) / n
+
+
+def admissibility(model: Process | Model) -> Admissibility:
+    """Test each factor's coefficients by Jury's criterion (1977 reformulations, Appendix D)."""
+    ar, ma = (
+        all(passes_inners_test(reduced(factor)) for factor in side)
+        for side in (model.arma.ar, model.arma.ma)
+    )
+    ar_root, ma_root = (
+        min((polynomial.smallest_root(factor.polynomial) for factor in side), default=np.inf)
+        for side in (model.arma.ar, model.arma.ma)
+    )
+    return Admissibility(ar, ma, ar_root, ma_root)
+
+
+def simulate(
+    model: Process | Model, n: int, *, seed: int | np.random.Generator | None = None
+) -> Array:
+    """Draw n values with normal shocks. The differences are stationary from the first one on.
+
+    They are summed from zero for a process, and from its series' first values for a fitted model,
+    whose transform is then undone.
+    """
+    n = form.whole_number(n, "n", 1, _MOST_DRAWS)
+    white = np.random.default_rng(seed).standard_normal(n)
+    differences = model.mean + model.sigma * colour(*_stationary(model), white)
+    differencing = model.specification.differencing
+    power, before = model.specification.power, None
+    if isinstance(model, Model):
+        before = filled(trimmed(transform(model.series, power)))[: len(differencing) - 1]
+    return restore(polynomial.recurse(differencing, differences, before), power)
