@@ -23,6 +23,7 @@ from usprograms.pack2.sources import (
     refuse_unknown,
 )
 
+_LONGEST = 5000
 _NAMED = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*\s*(?:\([^()=]*\)\s*)?)=(.*)")
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"\s*(?:#.*)?')
 # After a number any # begins a comment. A title may hold one, so there it takes two blanks.
@@ -43,6 +44,8 @@ def read_answers(
         raise InputError("there are no answers here; the first is IPROG, 1 or 2", Place(source))
     if is_printout(cards):
         return tuple(printout_jobs(cards, Path(path), datafiles or {}))
+    if long := [card for card in cards if len(card.text) > _LONGEST]:
+        raise InputError(f"an answer has at most {_LONGEST} characters", long[0].place())
     if datafiles:
         raise InputError("these answers name their own datafiles; leave out --data", Place(source))
     if _NAMED.match(cards[0].text):
