@@ -212,7 +212,7 @@ def punch(*results: Result) -> str:
             **us_decks.USES_STANDARD,
             **jobs.punched_parameters(best.ar, best.ma),
             "D": job.differences,
-            "XMEAN": jobs.punched(result.mean),
+            "XMEAN": jobs.punched(result.mean if job.correlations is None else job.mean),
         }
         cards += deck.punch(us_decks.USES, fields, exact={"W"})
     return deck.numbered(cards, "ES")

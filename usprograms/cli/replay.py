@@ -118,8 +118,12 @@ def _data_sets(name: str, program: Any, arguments: argparse.Namespace) -> list[D
             raise InputError("--layout-file describes a deck; for --data, see --fortran-format")
         sets = _series_as_data_sets(name, program.layout, arguments)
     elif arguments.deck is not None:
-        _refuse_reading_flags(name, arguments)
-        sets = program.data_sets(arguments.deck, arguments.layout_file, encoding=arguments.encoding)
+        options = reading.reading_options(arguments)
+        if options.keys() - {"encoding"} or arguments.series:
+            raise InputError("the options for reading data go with --data, not with a deck")
+        if arguments.length is not None and name in ("uspe", "usfo"):
+            raise InputError("--length goes with --data; in a deck, change the card")
+        sets = program.data_sets(arguments.deck, arguments.layout_file, **options)
     else:
         raise InputError("give a deck, or a data file with --data; --help has examples")
     if arguments.length is not None:
@@ -131,23 +135,11 @@ def _data_sets(name: str, program: Any, arguments: argparse.Namespace) -> list[D
     return sets
 
 
-def _refuse_reading_flags(name: str, arguments: argparse.Namespace) -> None:
-    """A flag that has no effect on a deck must not seem to have one."""
-    if arguments.length is not None and name in ("uspe", "usfo"):
-        raise InputError("--length goes with --data; in a deck, change the card")
-    probe = argparse.ArgumentParser()
-    reading.add_series_option(probe)
-    reading.add_reading_options(probe)
-    for option, default in vars(probe.parse_args([])).items():
-        if option != "encoding" and getattr(arguments, option) != default:
-            raise InputError("the options for reading data go with --data, not with a deck")
-
-
 def _series_as_data_sets(name: str, layout: Layout, arguments: argparse.Namespace) -> list[DataSet]:
     if arguments.series is None:
         bank = list(reading.read_all(arguments, arguments.data))
     else:
-        bank = [reading.read_one(arguments, arguments.data, arguments.series)]
+        bank = [reading.read_one(arguments, arguments.data)]
     source = source_name(arguments.data)
     sets = []
     for position, series in enumerate(bank, 1):

@@ -20,9 +20,6 @@ from usprograms.us.jobs import FieldError, within
 
 Path = str | os.PathLike[str]
 
-# A file that fails within so many fields may be no deck at all.
-_FIELDS_OF_A_START = 4
-
 
 class _Result(Protocol):
     @property
@@ -148,7 +145,7 @@ class Program(Generic[Job, Result]):
     def _advice(self, cards: Sequence[Card], failed: DataSet) -> str:
         if other := recognise(cards):
             return f". This is a deck for {other[0].program}"
-        if sum(map(len, failed.places.values())) <= _FIELDS_OF_A_START:
+        if all(len(places) <= 1 for places in failed.places.values()):  # no list of values began
             return (
                 ". If this is a data file, give it with --data; "
                 "--layout shows the columns of a deck, and --layout-file takes others"
