@@ -120,10 +120,13 @@ class DateColumn:
         orders = {int(m[1]) > 12 for m in found if max(int(m[1]), int(m[3])) > 12}
         if not orders:
             orders = {order for order in (True, False) if self._is_unbroken(order)}
+        if len(orders) != 1 and all(match[2] == "." for match in found):
+            orders = {True}  # no country writes month.day.year
         if len(orders) != 1 and (unsure := [m.string for m in found if int(m[1]) != int(m[3])]):
             raise InputError(
                 f'"{unsure[0]}" may have the day or the month first; '
-                "give --date-order dmy or --date-order mdy"
+                "give --date-order dmy or --date-order mdy",
+                self._source.place,
             )
         day_first = True in orders
         self._source.note(f"the dates have the {'day' if day_first else 'month'} first")

@@ -56,7 +56,10 @@ def _damage(error: InputError, cards: list[Card], source: Source) -> Damage:
     place: Place = error.place or source.place
     card = next((card for card in cards if card.line == place.line), None)
     if card and place.columns and re.search("not a number|overflow stars", error.message):
-        return bad_number(card.text[place.columns[0] - 1 : place.columns[1]], place)
+        damage = bad_number(card.text[place.columns[0] - 1 : place.columns[1]], place)
+        if damage.edit.endswith('NA"'):
+            return replace(damage, advice="put the true value; a deck has no missing ones", edit="")
+        return damage
     return Damage("card", error.message, place)
 
 

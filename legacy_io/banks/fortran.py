@@ -97,7 +97,8 @@ def _dated(
 ) -> Draft:
     columns = value_columns(form)
     per_record = sum(map(len, columns.first))
-    if len(keys) > 2 or (len(keys) == 2 and per_record > 1) or columns.first != columns.again:
+    repeats = list(map(len, columns.first)) == list(map(len, columns.again))
+    if len(keys) > 2 or (len(keys) == 2 and per_record > 1) or not repeats:
         raise InputError(
             "I fields beside the values must be the year, or the year and the period of one value,"
             " on every card; pass over others with X, or read them with F",

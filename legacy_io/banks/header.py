@@ -27,7 +27,7 @@ DATE = _words(
     " time period month quarter week day periodo mes trimestre year yr ano anio annee jahr"
 )
 YEAR = _words("year yr ano anio annee jahr")
-PERIOD = _words("month mon mo mes mois monat quarter qtr q trimestre quartal period per periodo")
+PERIOD = _words("month mon mo mes mois monat quarter qtr trimestre quartal period per periodo")
 DAY = _words("day dia jour tag")
 NAME = _words("uniqueid seriesid series seriesname serie itemid id name variable code ticker")
 VALUE = _words("y value values obsvalue valor wert valeur")

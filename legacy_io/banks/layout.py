@@ -223,9 +223,7 @@ class Planner:
         if named is not None or len(set(years)) == len(self._columns[year]) or len(self._free) < 2:
             return named
         for i in self._free:
-            parts = self._columns[i][:4]
-            cycles = i == year + 1 and (is_run(parts[:2]) or is_run(parts[2:]))
-            if cycles or self._share(i, as_period) > 0.8:
+            if (i == year + 1 and _cycles(self._columns[i])) or self._share(i, as_period) > 0.8:
                 return i
         return None
 
@@ -311,6 +309,12 @@ class Planner:
             )
         periods = {i: f"{{0}} {'M' if count == 12 else 'Q'}{n}" for n, i in enumerate(columns, 1)}
         return self._claim(periods) if frequency == count else []
+
+
+def _cycles(column: Sequence[str]) -> bool:
+    """Whether numbers count up and start again at 1, as the periods of a year do."""
+    steps = [is_run(pair) or (pair[1] == "1" != pair[0]) for pair in pairwise(column[:30])]
+    return len(steps) > 1 and sum(steps) >= 0.8 * len(steps)
 
 
 def _is_stacked(column: Sequence[str]) -> bool:

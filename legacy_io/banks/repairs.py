@@ -87,7 +87,7 @@ def proposals(damage: Iterable[Damage]) -> str:
     """Write a repairs file. The proposals for warnings, which need none, are commented out."""
     lines = [HEADER, "# Check each line against the source before you use this file."]
     given = set()
-    for each in damage:
+    for each in sorted(damage, key=lambda each: not each.error):
         said = "; ".join(filter(None, [each.message, each.advice]))
         lines += ["", "# " + " ".join(each.place.describe(said).splitlines())]
         if each.repair and each.repair not in given:

@@ -6,6 +6,7 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -24,7 +25,9 @@ _SAMPLE_ROWS = 2000
 _CHUNK_CELLS = 30_000
 _KEPT_CARDS = 20_000
 _SUMMARY = re.compile(r"\W*(grand +)?(totals?|sum|suma|mean|average|annual|promedio)\b", re.I)
-_FOOTNOTE = re.compile(r"\s*([#*†]|\(?\w\)|\d/ |(sources?|notes?|fuente|nota|quelle)\b)", re.I)
+_FOOTNOTE = re.compile(
+    r"\s*(#(?![A-Z/0]+[!?]|#)|[*†]+ ?\w|\(?\w\)|\d/ |(sources?|notes?|fuente|nota|quelle)\b)", re.I
+)
 
 
 class NoTableError(InputError):
@@ -180,9 +183,15 @@ class _Table:
         return self._dates.encode(texts).reshape(count, -1)
 
     def _summaries(self, columns: list[Sequence[str]], count: int) -> Sequence[bool]:
-        if self._layout.names or self._layout.values[0].position == 0:
-            return np.zeros(count, bool).tolist()
-        return [bool(_SUMMARY.match(cell)) for cell in columns[0]]
+        """Mark the rows whose first cell may be no name or value, but "Total" or "Source:"."""
+        if self._layout.values[0].position == 0:
+            return [False] * count
+        return [self._is_remark(cell) for cell in columns[0]]
+
+    def _is_remark(self, lead: str) -> bool:
+        if self._layout.names:
+            return bool(re.match(r"(?i)\s*(sources?|notes?|fuente|nota|quelle) ?:", lead))
+        return bool(_SUMMARY.match(lead) or (_FOOTNOTE.match(lead) and not is_blank(lead)))
 
     def _value_cells(self, row: Row) -> list[str]:
         return [row[1][column.position].strip() for column in self._layout.values]
@@ -190,9 +199,7 @@ class _Table:
     def _is_data(self, row: Row) -> bool:
         """Whether a row without a date cell is an observation, though its values are missing."""
         card, cells = row
-        if not self._layout.names and _SUMMARY.match(cells[0]):
-            return False
-        if _FOOTNOTE.match(cells[0]) and not is_blank(cells[0]) and not self._layout.names:
+        if self._is_remark(cells[0]):
             return False
         own = [cell for cell in self._value_cells(row) if cell]
         if any(
@@ -319,7 +326,9 @@ class _Table:
             try:
                 draft.timeline, positions = self._dates.place(codes[rows].ravel())
             except InputError as error:
-                draft.damage.append(Damage("date", error.message, where(0)))
+                if error.place:
+                    raise  # the whole file's dates are in doubt
+                draft.damage.append(Damage("date", error.message, replace(where(0), columns=None)))
                 return draft
             if positions is not None:
                 spread(draft, positions)

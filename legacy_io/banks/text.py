@@ -91,11 +91,11 @@ def read(source: Source) -> Iterator[Draft]:
         counts = counts[1:]
     usual = Counter(counts[:-1] or counts).most_common(1)[0]
     values = Values(source, word_reader(source, sample))
-    _gather(values, cards, usual[0] if usual[1] >= 0.7 * (len(counts) - 1) else 0, source)
+    _gather(values, cards, usual[0] if 2 * usual[1] > len(counts) - 1 else 0, source)
     draft = values.draft(source.stem, title_of(prose))
     # Lines typed freely may well differ in length; cards in columns do not.
     ends = Counter(tuple(word.end() for word in re.finditer(r"\S+", c.text)) for c in sample)
-    if max(ends.values()) < max(usual[1], 3):
+    if max(ends.values()) < max(usual[1], 2):
         draft.damage = [replace(d, error=False) if d.kind == "length" else d for d in draft.damage]
     draft.damage += sequence
     if stated:

@@ -1,0 +1,160 @@
+import re
+
+import pytest
+
+from legacy_io.banks import iter_series, read_bank
+from legacy_io.banks.repairs import proposals
+from legacy_io.errors import InputError, InputWarning
+from tests.banks.samples import LAYOUTS, SAMPLES, VALUES, cards, identified, lines, shown, x11
+
+NUMBERED = lines(identified(cards(VALUES, 8, 6), 73))
+
+
+@pytest.fixture
+def mended(read, save):
+    """Read a file again with the repairs that its first reading proposed."""
+
+    def again(text, **options):
+        repairs = save(proposals(read(text, **options).damage), "repairs.txt")
+        return read(text, repairs=repairs, **options)
+
+    return again
+
+
+@pytest.mark.parametrize(("slip", "value"), [("1O8", 108), ("***", None)])
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_bad_number_has_its_place_and_a_repair(read, mended, name, slip, value):
+    sample = SAMPLES[name].replace("108.000", "108").replace("+108.0E+00", "108")
+    text = re.sub("(?<!196)108", slip, sample)
+    bank = read(text)
+    assert not bank
+    (damage,) = bank.errors
+    first, last = damage.place.columns
+    assert text.splitlines()[damage.place.line - 1][first - 1 : last].strip() == slip
+    if (name, value) == ("deck", None):
+        assert "true value" in damage.advice
+        return
+    ((_, values),) = shown(mended(text)).values()
+    assert values[:36] == [100, value, *VALUES[2:]]
+
+
+def shuffled(text, order, first=0):
+    rows = text.splitlines()
+    return lines(rows[:first] + [rows[first + i] for i in order] + rows[first + max(order) + 1 :])
+
+
+CARD_FAULTS = {"missing": [0, 2], "doubled": [0, 1, 1, 2], "order": [0, 2, 1]}
+
+
+@pytest.mark.parametrize("fault", CARD_FAULTS)
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (lines(x11("1r", values=VALUES * 2)), {}),
+        (NUMBERED, {}),
+        (NUMBERED, {"fortran_format": "(8F6.0)"}),
+    ],
+    ids=["x11", "text", "fortran"],
+)
+def test_cards_missing_doubled_or_out_of_order(read, mended, text, options, fault):
+    damaged = shuffled(text, CARD_FAULTS[fault])
+    (damage,) = read(damaged, **options).errors
+    assert (damage.place.line, damage.place.columns[0]) == (2 if fault == "missing" else 3, 73)
+    if fault != "missing":
+        assert shown(mended(damaged, **options)) == shown(read(text, **options))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_no_lost_or_doubled_x11_card_goes_unseen(read, layout):
+    rows = x11(layout, values=VALUES * 2)
+    for at in range(2, len(rows) - 2):
+        for damaged in (rows[:at] + rows[at + 1 :], rows[: at + 1] + rows[at:]):
+            bank = read(lines(damaged + x11(layout, label="SOUND")))
+            assert bank.names == ["SOUND"]
+            assert abs(bank.errors[0].place.line - at) <= 2
+
+
+def test_a_lost_x11_year_can_be_filled_with_missing_values(mended):
+    bank = mended(shuffled(SAMPLES["1l"], [0, 2]))
+    assert shown(bank)["SALES"][1] == VALUES[:12] + [None] * 12 + VALUES[24:]
+
+
+def test_a_datafile_out_of_sequence_warns_a_model_and_stops_a_conversion(save, cli):
+    path = save(shuffled(SAMPLES["datafile"], [0, 2, 1]))
+    with pytest.warns(InputWarning, match="out of sequence"):
+        assert len(read_bank(path)[0]) == 36
+    assert cli("convert", path).status == 2
+
+
+@pytest.mark.parametrize("name", ["format-cards", "tramo", "db", "datevalue", "deck"])
+def test_a_lost_line_is_an_error(read, name):
+    bank = read(shuffled(SAMPLES[name], [0, 2], first=3 + (name == "db") - (name == "deck")))
+    assert not bank
+    assert bank.errors[0].place.columns
+
+
+def test_a_format_of_the_wrong_width(read, mended):
+    text = lines(["  36", "SALES", "(12F5.0)", *cards(VALUES, 12, 4)])
+    (damage,) = read(text).errors
+    assert (damage.kind, damage.place.line) == ("format", 3)
+    assert shown(mended(text))["bank"][1] == VALUES
+    (damage,) = read(lines(cards(VALUES, 12, 4)), fortran_format="(16F3.0)").errors
+    assert "(12F4.0)" in damage.advice
+
+
+def test_values_beyond_the_format_are_reported(read):
+    (damage,) = read(lines(cards(VALUES, 12, 4)), fortran_format="(11F4.0)").damage
+    assert (damage.kind, damage.place.columns) == ("surplus", (45, 48))
+
+
+def test_a_value_lost_from_a_card(read):
+    (damage,) = read(SAMPLES["text"].replace(f"  {VALUES[12]}", "     ")).errors
+    assert (damage.kind, damage.place.line) == ("length", 4)
+
+
+@pytest.mark.parametrize("code", ["999999", "-99", "-999.9", "9999.99"])
+def test_an_undeclared_missing_code(read, code):
+    text = lines(["10.5", "11", code, "12", "10", "11.5", "13"])
+    (damage,) = read(text).errors
+    assert (damage.place.line, f"--missing {code}," in damage.advice) == (3, True)
+    assert read(text, missing=code)[0].missing == 1
+    assert read(text, missing="none")[0].values[2] == float(code)
+
+
+def test_nines_among_like_values_are_values(read):
+    assert not read("950\n970\n999\n940\n990\n985\n960\n").damage
+
+
+@pytest.mark.parametrize(
+    "repair",
+    [
+        'bank.dat:1: "7" -> "8"',
+        'bank.dat:1: columns 1-1: "2" -> "3"',
+        "bank.dat:9: delete",
+        "mend it",
+    ],
+)
+def test_a_repair_that_does_not_fit_is_refused(save, repair):
+    with pytest.raises(InputError, match=r"repairs\.txt:1"):
+        read_bank(save("1\n2\n"), repairs=save(repair, "repairs.txt"))
+
+
+def test_repairs_leave_the_original_untouched(save):
+    path = save("1\n2\n2\n4\n3\n")
+    repairs = '# usprograms repairs, version 1\nbank.dat:3: delete\nbank.dat:5: move before 4\nbank.dat:6: insert "5"\n'
+    assert read_bank(path, repairs=save(repairs, "r.txt"))[0].values.tolist() == [1, 2, 3, 4, 5]
+    assert path.read_text() == "1\n2\n2\n4\n3\n"
+
+
+def test_series_stream_until_the_damage(save):
+    text = lines(x11("1r") + x11("1r", label="B", values=["6?"] + VALUES[1:]))
+    stream = iter_series(save(text))
+    assert next(stream).name == "SALES"
+    with pytest.raises(InputError, match=r"bank\.dat:4: columns 1-6"):
+        next(stream)
+
+
+def test_a_huge_format_is_refused(read):
+    form = "(999999999(999999999F1.0))"
+    assert "limit" in read("1\n", fortran_format=form).errors[0].message
+    assert "limit" in read(f"1\nTITLE\n{form}\n1\n").errors[0].message
