@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from usprograms.verification import CaseResult, Comparison, Figure, Spot
 
 _SHOWN = 20  # figures of one verdict, unless all are asked for
-_WORST_FIRST = ("differs", "not found", "repaired", "within tolerance", "illegible", "exact")
+WORST_FIRST = ("differs", "not found", "repaired", "within tolerance", "illegible", "exact")
 
 
 def outcome(comparison: Comparison, failure: str | None) -> str:
@@ -36,7 +36,7 @@ def comparison_text(comparison: Comparison, *, everything: bool = False) -> str:
     """Give the first divergence, the figures that need a look, the counts and the outcome."""
     first = comparison.first_divergence
     counts = [(verdict.value, count) for verdict, count in comparison.counts.items()]
-    verdicts = _WORST_FIRST if everything else _WORST_FIRST[:-1]
+    verdicts = WORST_FIRST if everything else WORST_FIRST[:-1]
     return text.sections(
         f"First divergence: {divergence(first)}" if first else "",
         *(_figures(comparison, verdict, everything) for verdict in verdicts),
@@ -70,7 +70,7 @@ def _case_details(result: CaseResult, everything: bool) -> str:
     figures = result.comparison.figures
     reasons = Counter(f.note for f in figures if f.note and f.verdict.value == "within tolerance")
     lines = [text.paragraph(f"{n} within tolerance: {reason}") for reason, n in reasons.items()]
-    verdicts = _WORST_FIRST if everything else _WORST_FIRST[:2]
+    verdicts = WORST_FIRST if everything else WORST_FIRST[:2]
     tables = [_figures(result.comparison, verdict, everything) for verdict in verdicts]
     if not (lines or any(tables) or result.failure):
         return ""

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from usprograms.reports.comparison import divergence, outcome
+from usprograms.reports.comparison import WORST_FIRST, divergence, outcome
 
 if TYPE_CHECKING:
     from usprograms.verification import Comparison, Figure, Spot
@@ -42,8 +42,19 @@ def comparison_page(sections: Sequence[Section]) -> str:
     )
     template = Path(__file__).with_name("comparison.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(template).render(
-        sections=sections, side_by_side=_side_by_side, outcome=outcome, divergence=divergence
+        sections=sections,
+        side_by_side=_side_by_side,
+        width=_width,
+        outcome=outcome,
+        divergence=divergence,
+        worst_first=WORST_FIRST,
     )
+
+
+def _width(rows: list[tuple[_Line, _Line]]) -> int:
+    """Give the characters across both panes, with their line numbers."""
+    panes = zip(*rows, strict=True)
+    return 18 + sum(max(sum(len(text) for text, _ in line.pieces) for line in p) for p in panes)
 
 
 def _side_by_side(comparison: Comparison) -> list[tuple[_Line, _Line]]:
@@ -107,6 +118,11 @@ def _marked(number: int, line: str, marks: list[tuple[Spot, Figure]]) -> _Line:
     for spot, figure in sorted(marks, key=lambda mark: mark[0].columns):
         first, last = spot.columns
         if first > done:
-            pieces += [(line[done : first - 1], None), (line[first - 1 : last], figure)]
+            pieces += [(_shortened(line[done : first - 1]), None), (line[first - 1 : last], figure)]
             done = last
-    return _Line(number, [*pieces, (line[done:].rstrip(), None)])
+    return _Line(number, [*pieces, (_shortened(line[done:].rstrip()), None)])
+
+
+def _shortened(text: str) -> str:
+    """Cut only what is wider than any printer's line."""
+    return text if len(text) <= 200 else f"{text[:60]} [...] {text[-60:]}"

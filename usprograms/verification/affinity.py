@@ -64,7 +64,8 @@ def joined_affinity(token: Token, other: Token) -> float | None:
 
 
 def _is_mostly_digits(token: Token) -> bool:
-    return 2 * sum(glyph in "0123456789Oo" for glyph in token.text) >= len(token.text) - 1
+    glyphs = token.text.replace(" ", "")
+    return 2 * sum(glyph in "0123456789Oo" for glyph in glyphs) >= len(glyphs) - 1
 
 
 def _against_figure(token: Token, other: Token) -> float | None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
+from legacy_io.errors import InputError
 from usprograms.verification.alignment import align, printout_rows
 from usprograms.verification.judgement import Evidence, judge
 from usprograms.verification.listing import Listing
@@ -14,6 +15,7 @@ from usprograms.verification.paths import Pair
 from usprograms.verification.results import Comparison, Figure, Spot, Tolerance, Verdict
 from usprograms.verification.tokens import Token, joined, split_lines, tokenize
 
+_MOST_CHARACTERS = 20_000_000  # some 2,500 full pages
 _NEARBY = 30  # figures on either side, whose damage shows that a page is a scan
 
 
@@ -27,6 +29,10 @@ def compare(listing: str, printout: str, *, tolerances: Iterable[Tolerance] = ()
 
     Both are texts, not file names. The printout may be a raw scan, or a part of the listing.
     """
+    for name, text in (("listing", listing), ("printout", printout)):
+        if len(text) > _MOST_CHARACTERS:
+            size = f"{len(text):,} characters, and the limit is {_MOST_CHARACTERS:,}"
+            raise InputError(f"the {name} has {size}; compare it in parts")
     lines = split_lines(printout)
     index = Listing(split_lines(listing))
     rows = printout_rows(tokenize(lines))
@@ -65,7 +71,7 @@ def _judged(
         printed = _spot(token, lines[token.line - 1][token.start : token.end])
         if listed is None:
             yield Figure(printed, None, Verdict.NOT_FOUND)
-        elif token.text == listed.text and listed.value is not None:
+        elif token.text == listed.text and listed.value is not None and "-" not in token.lead:
             yield Figure(printed, _spot(listed, listed.text), Verdict.EXACT)
         else:
             nearby = misread[min(at + _NEARBY, len(placed))] - misread[max(at - _NEARBY, 0)]
@@ -99,7 +105,8 @@ def _overflows(token: Token, listed: Token, before: _Placed | None) -> bool:
         gaps = token.start - before.printed.end, listed.start - before.listed.end
     else:
         gaps = token.start, listed.start
-    return gaps[0] == gaps[1] > 2 and len(token.text) > len(listed.text)
+    padded = token.lead == listed.lead == "   "
+    return padded and gaps[0] == gaps[1] and len(token.text) > len(listed.text)
 
 
 def _covers(tolerance: Tolerance, token: Token, listed: Token, position: int) -> bool:

@@ -14,6 +14,7 @@ from usprograms.verification.spelling import Doubt, is_transcribed, read_as, rea
 from usprograms.verification.tokens import Token, read_token
 
 _SIGN_MARK = re.compile(r"(?:[-~•·_\"'^]|\.\.|[;:]\.?) ?$|\.$")
+_STRAY_DASH = "the dash is taken for a stray mark"
 _RULE = re.compile(r"[-~_=·.]$")
 
 
@@ -44,11 +45,19 @@ def judge(
         return _differs(token, listed)
     plain = _by_value(token, listed, tolerances) if token.value is not None else None
     if plain and plain.verdict is not Verdict.WITHIN_TOLERANCE:
+        if _has_loose_dash(token, listed):
+            return Ruling(Verdict.REPAIRED, token.number, _STRAY_DASH)
         return plain
     mended = _by_spelling(token, listed, evidence)
     if mended and (mended.verdict is Verdict.REPAIRED or not plain):
         return mended
     return plain or _illegible_within(token, listed, tolerances) or _differs(token, listed)
+
+
+def _has_loose_dash(token: Token, listed: Token) -> bool:
+    """A dash one blank before a positive figure may be a speck, or a sign that was split off."""
+    loose = token.lead.endswith(" - ") or (token.lead == "- " and token.start == 2)
+    return loose and "-" not in listed.lead and token.value is not None and token.value > 0
 
 
 def _by_value(token: Token, listed: Token, tolerances: Sequence[Tolerance]) -> Ruling | None:
@@ -97,7 +106,7 @@ def _by_spelling(token: Token, listed: Token, evidence: Evidence) -> Ruling | No
         if reading.doubt is Doubt.REREAD and not _may_reread(token, listed, evidence):
             continue
         negative = listed.number.startswith("-") and float(reading.spelling) != 0
-        note = _explain_sign(token, sign, evidence, negative) if float(reading.spelling) else ""
+        note = _explain_sign(token, sign, listed, evidence) if float(reading.spelling) else ""
         if note is None:
             continue
         if reading.doubt is Doubt.UNREADABLE or "?" in token.text:
@@ -120,21 +129,23 @@ def _may_reread(token: Token, listed: Token, evidence: Evidence) -> bool:
         return True
     if token.whole and not listed.whole:
         return False
+    if len(listed.digits) >= 3 and evidence.overflows:
+        return True
     too_many_decimals = token.value is not None and token.place < listed.place
     only_decimals = token.number.partition(".")[0] == listed.number.partition(".")[0]
-    return evidence.overflows or (evidence.same_decimals and too_many_decimals and only_decimals)
+    return evidence.same_decimals and too_many_decimals and only_decimals
 
 
-def _explain_sign(token: Token, sign: str, evidence: Evidence, negative: bool) -> str | None:
+def _explain_sign(token: Token, sign: str, listed: Token, evidence: Evidence) -> str | None:
     """Give a note on how the printed sign agrees with the listing's, or None if it does not."""
-    if sign == "?" or (sign == "-") == negative:
+    if sign == "?" or (sign == "-") == listed.number.startswith("-"):
         return ""
     if sign == "-":
         stray = _RULE.search(token.lead) and _is_damaged(token, evidence)
-        return "the dash is taken for a stray mark" if stray else None
+        return _STRAY_DASH if stray else None
     if sign == "+":
         return None
-    mark = _SIGN_MARK.search(token.lead)
+    mark = _SIGN_MARK.search(token.lead) if token.lead.strip() != listed.lead.strip() else None
     if mark and (not token.clean or evidence.worn or _stands_alone(token.lead, mark.start())):
         return "a mark stands where the sign was"
     return "the sign is taken as lost" if _is_damaged(token, evidence) else None

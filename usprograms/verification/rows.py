@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from heapq import nlargest
 from operator import itemgetter
 
 from usprograms.verification import affinity as scores
@@ -52,7 +53,8 @@ class Row:
         reached[0] = [(entry.score, start, (), entry) for start, entry in starts.items()]
         for at in range(len(self.tokens)):
             # A jump starts far behind, and needs a few tokens to prove itself.
-            for attempt in self._leading(reached[at], max(len(starts) if at < 3 else 0, _WIDTH)):
+            width = len(reached[at]) if at < 2 else _WIDTH
+            for attempt in self._leading(reached[at], width):
                 for last, longer in self._steps(attempt, at):
                     reached[last + 1].append(longer)
         return [
@@ -78,8 +80,8 @@ class Row:
         """Leave the token ``at`` out, or pair it. Gives the last token taken, and the attempt."""
         listing, (score, cursor, pairs, entry) = self.listing, attempt
         price = scores.extra(self.tokens[at])
-        if pairs and listing.starts_row(cursor):  # a column that the listing does not have
-            price = min(price, 1.0)
+        if pairs and listing.starts_row(cursor) and cursor - pairs[0].position == len(pairs):
+            price = min(price, 1.0)  # a column that the listing does not have
         yield at, (score - price, cursor, pairs, entry)
         skipped = 0
         for position in range(cursor, min(cursor + 12, len(listing.tokens))):
@@ -134,7 +136,7 @@ class Row:
         return _LABELLED if 0 < words == found < len(pairs) else 0.0
 
     def _leading(self, attempts: list[_Attempt], count: int) -> Iterable[_Attempt]:
-        """Give the best attempts, but only a few in any one row, which would all be alike."""
+        """Give the best attempts, only a few in any one row, and the jumps that are gaining."""
         attempts.sort(key=itemgetter(0), reverse=True)
         kept: dict[tuple[int, bool], _Attempt] = {}
         in_row: dict[int, int] = {}
@@ -146,4 +148,7 @@ class Row:
             if (cursor, not pairs) not in kept and not (pairs and in_row.get(row) == _ALIKE):
                 kept[cursor, not pairs] = attempt
                 in_row[row] = in_row.get(row, 0) + bool(pairs)
+        for attempt in nlargest(2, attempts, key=lambda attempt: attempt[0] - attempt[3].score):
+            if attempt[3].move is Move.JUMP:
+                kept.setdefault((attempt[1], not attempt[2]), attempt)
         return kept.values()

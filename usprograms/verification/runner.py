@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from legacy_io.cards import read_text
+from usprograms.numerics.errors import ModelError
 from usprograms.verification.cases import Case, find_cases, golden_folder, read_case
 from usprograms.verification.comparison import compare
 from usprograms.verification.results import Comparison, Verdict
@@ -61,6 +62,10 @@ def _run(case: Case, *, shipped: bool) -> CaseResult:
         options["arithmetic"] = case.arithmetic
     if case.layout:
         options["layout"] = case.layout
-    listing = importlib.import_module(f"usprograms.{case.program}").replay(case.input, **options)
+    program = importlib.import_module(f"usprograms.{case.program}")
+    try:
+        listing = program.replay(case.input, **options)
+    except ModelError as error:
+        raise ModelError(f"{case.input}: {error}") from error
     comparison = compare(listing, read_text(case.printout), tolerances=case.tolerances)
     return CaseResult(case.name, case.program, case.source, case.arithmetic, shipped, comparison)

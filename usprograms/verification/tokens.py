@@ -28,6 +28,7 @@ _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.I)
 # Where two fields have run together.
 _SEAMS = (
     re.compile(r"(?<=[^\W_]|[.?)])(?<![0-9.?Oo][EeDd])(?=[-+][.•]?[0-9?]|-[Oo][.,•]|-{2}\w)"),
+    re.compile(r"(?<=[0-9][,;])(?=[A-Z]{0,9}[AEFKLMNPRTWX][A-Z]{0,9}$)"),
     re.compile(r"(?<=[.,][0-9]{4})(?=[•·~][0-9]+[.,][0-9])"),
     re.compile(r"(?<=[A-Za-z]{4})(?<![Oo]{2})(?=[0-9]+\.[0-9])|(?<=[A-Za-z]{2}[:(])|(?<=\d\|)"),
 )
