@@ -1,0 +1,249 @@
+"""The commands ``forecast`` and ``evaluate``."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import os
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TextIO, TypeVar
+
+from legacy_io.atomic import replacing
+from legacy_io.banks import safe_cell
+from legacy_io.errors import InputError, Place
+from usprograms.cli.modeling import numbers
+from usprograms.cli.reading import add_reading_options, reading_options
+from usprograms.modeling.automatic.bank import outcomes, stream
+from usprograms.modeling.automatic.request import METHODS, Request
+from usprograms.modeling.automatic.results import Failure, SeriesForecast
+from usprograms.modeling.automatic.workers import Workers
+from usprograms.plain import to_json
+from usprograms.reports.automatic import MOST_LISTED, bank_summary, plot_forecasts
+from usprograms.reports.forecasts import forecast_table
+from usprograms.reports.plotting import check_plot_path, printable
+
+Item = TypeVar("Item")
+
+# How figures and dates are spelled is likely to be the same in the rival's file.
+_RIVAL_OPTIONS = "missing", "pivot", "encoding", "decimal_mark", "date_order"
+
+
+def _add_common(parser: argparse.ArgumentParser, output: str) -> None:
+    add = parser.add_argument
+    add("bank", metavar="BANK", help="any file or folder that convert reads; - for standard input")
+    add("--horizon", type=int, required=True, metavar="H", help="forecast this many periods")
+    add("--series", action="append", metavar="NAME", help="take only this series (repeatable)")
+    add("--period", type=int, metavar="S", help="seasonal period, or 1 (default: from the dates)")
+    add("--method", choices=METHODS, help="many ARIMA models combined (default), or the 1972 rule")
+    add("--level", type=float, default=95, metavar="PERCENT", help="of the limits (default: 95)")
+    add("--jobs", type=int, nargs="?", default=1, const=0, metavar="N", help="use N cores, or all")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
+    add("-o", "--output", metavar="OUT.csv", help=output)
+    add("--plot", metavar="FILE", help="draw to a .png, .svg or .pdf file")
+
+
+def forecast(parser: argparse.ArgumentParser) -> None:
+    _add_common(parser, "write the forecasts here (default: standard output)")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--summary", action="store_true", help="print the models and their checks, to read")
+    add("--json", action="store_true", help="print JSON, with every candidate")
+    add_reading_options(parser)
+    parser.epilog = (
+        "examples:\n"
+        "  usprograms forecast bank.csv --horizon 6 --jobs -o forecasts.csv\n"
+        "  usprograms forecast bank.csv --horizon 6 --series gdp --summary --plot gdp.png\n\n"
+        "A series that cannot be forecast is listed, and makes the exit status 1."
+    )
+    parser.set_defaults(run=_forecast)
+
+
+@dataclass
+class _Tally:
+    """What is kept of a bank as it streams by."""
+
+    count: int = 0
+    first: list[SeriesForecast] = field(default_factory=list)
+    noted: list[str] = field(default_factory=list)
+    failed: list[Failure] = field(default_factory=list)
+
+    def watch(self, found: Iterable[SeriesForecast | Failure]) -> Iterator[SeriesForecast]:
+        for each in found:
+            if isinstance(each, Failure):
+                self.failed.append(each)
+                continue
+            self.count += 1
+            self.first += [each] * (self.count <= MOST_LISTED)
+            self.noted += [f"{each.name}: {note}" for note in each.notes]
+            yield each
+
+
+class _NothingError(Exception):
+    """No series has forecasts, so any old output is kept."""
+
+
+def _forecast(arguments: argparse.Namespace) -> int:
+    method = arguments.method or "auto"
+    request = Request(arguments.horizon, arguments.period, method, arguments.level)
+    workers = Workers(arguments.jobs, arguments.scheduler)
+    _check_outputs(arguments, arguments.json or arguments.summary, arguments.bank)
+    tally = _Tally()
+    bank = stream(arguments.bank, _options(arguments), tally.failed)
+    results = tally.watch(_progress(outcomes(bank, request, workers), None, " series"))
+    shown = arguments.json or arguments.summary
+    try:
+        with _opened(arguments.output or (None if shown else "-")) as table:
+            for result in results:
+                if table:
+                    text = forecast_table([result])
+                    table.write(text if tally.count == 1 else text.partition("\n")[2])
+                if arguments.json:
+                    lead = _json_head(request) if tally.count == 1 else ","
+                    sys.stdout.write(f"{lead}\n{textwrap.indent(to_json(result), '    ')}")
+            if not tally.count:
+                raise _NothingError
+    except _NothingError:
+        sys.stdout.write(_json_head(request) if arguments.json else "")
+    _finish(arguments, tally)
+    return 1 if tally.failed else 0
+
+
+def _json_head(request: Request) -> str:
+    asked = {"method": request.method, "horizon": request.horizon, "level": request.level}
+    return to_json(asked).removesuffix("\n}") + ',\n  "series": ['
+
+
+def _finish(arguments: argparse.Namespace, tally: _Tally) -> None:
+    if arguments.json:
+        print("\n  ]," + to_json({"failed": tally.failed}).removeprefix("{"))
+    elif arguments.summary:
+        print(bank_summary(tally.first, tally.count, tally.failed))
+    elif arguments.output not in (None, "-") and tally.count:
+        print(f"wrote the forecasts of {tally.count:,} series to {arguments.output}")
+    sys.stdout.flush()
+    if not (arguments.json or arguments.summary):
+        more = len(tally.noted) - MOST_LISTED
+        _tell("note", tally.noted[:MOST_LISTED] + [f"{more:,} more; see --json"] * (more > 0))
+    _tell("failed", tally.failed)
+    if arguments.plot and tally.count:
+        plot_forecasts(tally.first, tally.count, arguments.plot)
+
+
+def evaluate(parser: argparse.ArgumentParser) -> None:
+    _add_common(parser, "write every forecast beside its actual value; - prints only that")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of the summary")
+    add = parser.add_argument_group("origins (dates of the last value used)").add_argument
+    add("--origins", type=int, metavar="N", help="how many (default: the last third, up to 24)")
+    add("--first-origin", metavar="DATE", help="start here, as in 1963Q1")
+    add("--step", type=int, default=1, metavar="K", help="periods between origins (default: 1)")
+    add = parser.add_argument_group("a given model, in place of --method").add_argument
+    add("--order", type=numbers, metavar="p,d,q", help="as for fit")
+    add("--seasonal", type=numbers, metavar="P,D,Q,s", help="s may be left to the dates")
+    add("--log", action="store_true", help="model the natural log")
+    add("--mean", action=argparse.BooleanOptionalAction, help="estimate a mean or a drift")
+    add("--no-refit", dest="refit", action="store_false", help="estimate at the first origin only")
+    add = parser.add_argument_group("a rival, whose origins are then the default").add_argument
+    add("--rival", metavar="FILE", help="CSV with unique_id, ds, forecast, and origin or lead")
+    add("--rival-column", metavar="NAME", help="the column of that file that has the forecasts")
+    add_reading_options(parser)
+    parser.epilog = (
+        "examples:\n"
+        "  usprograms evaluate bank.csv --horizon 4 --plot errors.png\n"
+        "  usprograms evaluate gnp.csv --horizon 1 --order 1,1,0 --mean --rival wharton.csv"
+    )
+    parser.set_defaults(run=_evaluate)
+
+
+def _evaluate(arguments: argparse.Namespace) -> int:
+    from usprograms.modeling.evaluation.forecasters import Given, chosen
+    from usprograms.modeling.evaluation.matching import rival_of
+    from usprograms.modeling.evaluation.rolling import Origins, Plan
+
+    method = arguments.method
+    request = Request(arguments.horizon, arguments.period, method or "auto", arguments.level)
+    model = arguments.order, arguments.seasonal, arguments.log, arguments.mean, arguments.refit
+    plan = Plan(
+        chosen(method, Given(request, *model)),
+        Origins(arguments.origins, arguments.first_origin, arguments.step),
+        Workers(arguments.jobs, arguments.scheduler),
+    )
+    _check_outputs(arguments, arguments.json, arguments.bank, arguments.rival)
+    options, damaged = _options(arguments), list[Failure]()
+    bank = tuple(stream(arguments.bank, options, damaged))
+    shared = {name: options[name] for name in _RIVAL_OPTIONS if name in options}
+    rival = rival_of(arguments.rival, bank, arguments.rival_column, request.level, **shared)
+    with _opened(arguments.output) as table:
+        result = plan.run(bank, damaged, rival, lambda found, n: _progress(found, n, " origins"))
+        if table:
+            _write_rows(table, result.rows())
+    if arguments.plot:
+        result.plot(arguments.plot)
+    if arguments.output != "-":
+        print(to_json(result) if arguments.json else result.summary(), flush=True)
+    else:
+        _tell("skipped", result.skipped)
+        _tell("unmatched", result.comparison.unmatched if result.comparison else ())
+    _tell("failed", result.failed)
+    return 1 if result.failed else 0
+
+
+def _write_rows(table: TextIO, rows: Iterable[list[object]]) -> None:
+    plain = csv.writer(table, lineterminator="\n")
+    quoted = csv.writer(table, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for name, *cells in rows:
+        # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
+        writer = quoted if set(str(name)) & set(";|\t") else plain
+        writer.writerow([safe_cell(str(name)), *(cell if cell == cell else "" for cell in cells)])
+
+
+def _options(arguments: argparse.Namespace) -> dict[str, object]:
+    return reading_options(arguments) | {"series": arguments.series or ()}
+
+
+def _check_outputs(arguments: argparse.Namespace, prints: bool, *inputs: str | None) -> None:
+    """Refuse, before any work, results that cannot be given or would replace an input."""
+    output = arguments.output
+    if output == "-" and prints:
+        raise InputError("-o - prints the table alone; give -o the name of a file")
+    if inputs.count("-") > 1:
+        raise InputError("only one file can come from standard input")
+    if output and output.lower().endswith((".xlsx", ".xls", ".parquet", ".json")):
+        raise InputError("-o writes CSV; end the name in .csv", Place(output))
+    if arguments.plot:
+        check_plot_path(arguments.plot)
+    taken = {os.path.realpath(path) for path in inputs if path and path != "-"}
+    for path in (path for path in (output, arguments.plot) if path and path != "-"):
+        place = os.path.realpath(path)
+        if place in taken:
+            raise InputError("this file is named twice; give each its own name", Place(path))
+        if any(place.startswith(folder + os.sep) for folder in taken):
+            raise InputError("this would become a part of the bank; write elsewhere", Place(path))
+        if not os.path.isdir(os.path.dirname(place)):
+            raise InputError("the folder for this file does not exist", Place(path))
+        taken.add(place)
+
+
+@contextmanager
+def _opened(path: str | None) -> Iterator[TextIO | None]:
+    if path is None or path == "-":
+        yield sys.stdout if path else None
+        return
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as table:
+        yield table
+
+
+def _progress(items: Iterable[Item], total: int | None, unit: str) -> Iterable[Item]:
+    if not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    bar: Iterable[Item] = tqdm(items, total=total, unit=unit, delay=0.5, leave=False)
+    return bar
+
+
+def _tell(kind: str, items: Iterable[object]) -> None:
+    for item in items:
+        print(f"{kind}: {printable(str(item), 1000)}", file=sys.stderr)

@@ -1,0 +1,12 @@
+"""Automatic forecasts for one series or a whole bank: USMO's aim, with today's methods."""
+
+from usprograms.modeling.automatic.bank import forecast
+from usprograms.modeling.automatic.results import (
+    Candidate,
+    Decision,
+    Failure,
+    Forecasts,
+    SeriesForecast,
+)
+
+__all__ = ["Candidate", "Decision", "Failure", "Forecasts", "SeriesForecast", "forecast"]

@@ -1,0 +1,84 @@
+"""The 1972 rule (report, 4.4.2), run by USMO itself and told in today's terms."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from legacy_io.series import Series
+from usprograms import usmo, uspe
+from usprograms.modeling.automatic.request import Request
+from usprograms.modeling.automatic.results import Candidate, Explanation, SeriesForecast
+from usprograms.modeling.automatic.sample import observed
+from usprograms.modeling.checks import check_residuals
+from usprograms.modeling.prediction import normal_multiple
+from usprograms.modeling.specification import Specification
+from usprograms.numerics.errors import ModelError
+
+_DEVIATE = 1.96  # of USFO's 95% limits
+
+
+def by_usmo(series: Series, request: Request) -> SeriesForecast:
+    """Forecast as a standard run of USMO does. Missing values may stand at the ends only."""
+    present = observed(series)
+    first, stop = (int(present[0]), int(present[-1]) + 1) if len(present) else (0, 0)
+    if len(present) < stop - first:
+        raise ModelError("USMO cannot skip missing values; use the automatic method")
+    leads = request.horizon + len(series) - stop
+    result = usmo.run(usmo.Job(series.values[first:stop], leads=leads))
+    if result.forecasts is None or result.model is None:
+        reasons = (f"{each.model}: {each.reason}" for each in _candidates(result)[:3])
+        raise ModelError(f"USMO rejects every model that it selected ({'; '.join(reasons)})")
+    values = result.forecasts.forecasts[-1, -request.horizon :].copy()
+    width = result.forecasts.errors_95[-request.horizon :]
+    width = width * (normal_multiple(request.level) / _DEVIATE)
+    best, *others = sorted(_candidates(result), key=lambda candidate: -candidate.weight)
+    best = replace(best, values=values)
+    residuals = result.model.residuals[result.differences - len(present) :]
+    checks = None
+    if best.sigma and best.arma:
+        checks = check_residuals(residuals / best.sigma, best.arma, series.timeline.period)
+    seasonal = (request.period or series.timeline.period) > 1
+    return SeriesForecast(
+        series.name,
+        values,
+        values - width,
+        values + width,
+        request.level,
+        series.timeline.shifted(len(series)),
+        series=series,
+        notes=("USMO has no seasonal models",) * seasonal,
+        _source=Explanation((best, *others), best, checks),
+    )
+
+
+def _candidates(result: usmo.Result) -> list[Candidate]:
+    """Give the orders that were estimated, in turn, and then the others."""
+    tried = [_attempted(attempt, result) for attempt in result.attempts]
+    forms = {candidate.specification for candidate in tried}
+    ranked = {_form(estimate, result) for estimate in result.preliminary.ranked}
+    for estimate in result.preliminary.estimates:
+        if (form := _form(estimate, result)) not in forms:
+            reason = "an order with a lower reduction factor passed the test"
+            tried.append(Candidate(form, 0.0, reason if form in ranked else _NO_START))
+    return tried
+
+
+_NO_START = "it has no usable preliminary estimates"
+
+
+def _form(estimate: uspe.Estimate, result: usmo.Result) -> Specification:
+    ar_lags, ma_lags = (tuple(range(1, len(side) + 1)) for side in (estimate.ar, estimate.ma))
+    return Specification(ar_lags, result.differences, ma_lags, mean=True)
+
+
+def _attempted(attempt: usmo.Attempt, result: usmo.Result) -> Candidate:
+    form, found = _form(attempt.start, result), attempt.estimation
+    if found is None:
+        return Candidate(form, reason="its residuals overflow")
+    check = found.check
+    reason = f"χ² is {check.chi_square:.1f}, above {check.limit:.1f}" if check.rejected else ""
+    arma = form.structure.with_parameters(np.append(found.ar, found.ma).tolist())
+    weight = float(not check.rejected)
+    return Candidate(form, weight, reason, arma, float(found.mean), float(found.deviation))

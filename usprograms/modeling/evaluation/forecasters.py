@@ -1,0 +1,110 @@
+"""The forecasts from one origin. A forecaster is handed nothing later than its origin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from legacy_io.errors import InputError
+from legacy_io.series import Series
+from usprograms.modeling import specification as form
+from usprograms.modeling.automatic.bank import outcomes
+from usprograms.modeling.automatic.request import Request
+from usprograms.modeling.automatic.results import Failure
+from usprograms.modeling.automatic.workers import Workers
+from usprograms.modeling.data import window
+from usprograms.modeling.fitting import fit
+from usprograms.modeling.model import Model
+from usprograms.modeling.prediction import Forecast
+from usprograms.numerics.errors import ModelError
+
+_FITS_IN_A_BATCH = 16
+
+
+class Past(NamedTuple):
+    """A series up to an origin, and how long it was at its first origin."""
+
+    series: Series
+    at_first: int
+
+
+@dataclass(frozen=True)
+class Automatic:
+    """The methods of ``forecast``, which choose afresh at every origin."""
+
+    request: Request
+
+    @property
+    def name(self) -> str:
+        return "USMO" if self.request.method == "usmo" else "the automatic method"
+
+    def run(self, pasts: Iterable[Past], workers: Workers) -> Iterator[Forecast | Failure]:
+        return outcomes((past.series for past in pasts), self.request, workers)
+
+
+@dataclass(frozen=True)
+class Given:
+    """One model, estimated by ``fit`` at every origin, or at the first alone."""
+
+    request: Request
+    order: Any
+    seasonal: Any
+    log: bool
+    mean: bool | None
+    refit: bool
+
+    @property
+    def name(self) -> str:
+        """The model in words. Orders that no series could take are refused here."""
+        wanted = "p, d and q, as whole numbers from 0 up"
+        p, d, q = form.whole_numbers(self.order or (0, 0, 0), "the order", wanted, [3])
+        seasonal = form.seasonal_orders(self.seasonal, self.request.period or 2)
+        lags = (
+            form.chosen_lags(p, None, "autoregressive"),
+            form.chosen_lags(q, None, "moving-average"),
+        )
+        label = form.Specification(lags[0], d, lags[1], seasonal).label
+        if any(seasonal[:3]) and len(self.seasonal) == 3 and not self.request.period:
+            label = label.removesuffix("2")
+        mean = " with drift" if self.mean and (d or seasonal[1]) else ""
+        return label + mean + ", on logs" * self.log + ", estimated once" * (not self.refit)
+
+    def run(self, pasts: Iterable[Past], workers: Workers) -> Iterator[Forecast | Failure]:
+        return workers.map(self._batch, pasts, _FITS_IN_A_BATCH, compiled=False)
+
+    def _batch(self, pasts: list[Past]) -> list[Forecast | Failure]:
+        models: dict[tuple[str, int], Model] = {}
+        found: list[Forecast | Failure] = []
+        for series, at_first in pasts:
+            key = series.name, len(series) if self.refit else at_first
+            try:
+                if key not in models:
+                    models[key] = self._fit(window(series, 0, key[1]))
+                model = replace(models[key], series=series)
+                ahead = model.forecast(self.request.horizon, level=self.request.level)
+                if not np.isfinite(ahead.values).all():
+                    raise ModelError("the forecasts overflow")
+                found.append(ahead)
+            except (InputError, ModelError) as error:
+                found.append(Failure(series.name, str(error)))
+        return found
+
+    def _fit(self, series: Series) -> Model:
+        natural = self.request.period or series.timeline.period
+        seasonal = form.seasonal_orders(self.seasonal, natural)
+        order = self.order or (0, 0, 0)
+        return fit(series, order, seasonal=seasonal, log=self.log, mean=self.mean)
+
+
+def chosen(method: str | None, given: Given) -> Automatic | Given:
+    """Take the given model if it has orders, or else the method."""
+    if given.order is None and given.seasonal is None:
+        if given.log or given.mean is not None or not given.refit:
+            raise InputError("log, mean and refit belong to a given model; give its order too")
+        return Automatic(given.request)
+    if method is not None:
+        raise InputError("give either a method or the order of a model, not both")
+    return given

@@ -1,0 +1,225 @@
+"""``evaluate``: forecasts from origin after origin, set beside what happened."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from legacy_io.errors import InputError
+from legacy_io.series import Series
+from usprograms.modeling.automatic.bank import gather
+from usprograms.modeling.automatic.request import Request
+from usprograms.modeling.automatic.results import Failure
+from usprograms.modeling.automatic.sample import observed
+from usprograms.modeling.automatic.workers import Workers
+from usprograms.modeling.data import window
+from usprograms.modeling.evaluation.forecasters import Automatic, Given, Past, chosen
+from usprograms.modeling.evaluation.matching import Rival, rival_of
+from usprograms.modeling.evaluation.measures import FORECASTERS, POINT, accuracy, running_sizes
+from usprograms.modeling.evaluation.results import Comparison, Evaluation
+from usprograms.modeling.frames import index_kind
+from usprograms.modeling.prediction import Forecast, normal_multiple
+from usprograms.modeling.specification import whole_number
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.errors import ModelError
+
+Outcomes = Iterable[Forecast | Failure]
+
+_USUAL_ORIGINS = 24
+_MOST_ORIGINS = 100_000
+_MOST_FORECASTS = 20_000_000
+
+
+def evaluate(
+    data: Any,
+    horizon: int,
+    *,
+    origins: int | None = None,
+    first_origin: object = None,
+    step: int = 1,
+    method: str | None = None,
+    order: Sequence[int] | None = None,
+    seasonal: Sequence[int] | None = None,
+    log: bool = False,
+    mean: bool | None = None,
+    refit: bool = True,
+    rival: Any = None,
+    rival_column: str | None = None,
+    period: int | None = None,
+    level: float = 95,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Evaluation:
+    """Measure the errors of forecasts from rolling origins, for a series or a bank.
+
+    An origin is the date of the last value that a forecast uses. By default the origins are the
+    rival's, or else the last third of each series, but 24 at most.
+
+    Args:
+        origins, first_origin, step: how many origins, the date of the first, and their spacing.
+        method: "auto" (the default) or "usmo", as in ``forecast``.
+        order, seasonal, log, mean: a model for ``fit``, in place of a method.
+        refit: estimate that model at every origin, or keep the estimates of the first.
+        rival, rival_column: a CSV file or a frame of other forecasts, and the column that has them.
+        period, level, jobs, scheduler: as in ``forecast``. The period is also that of MASE.
+    """
+    request = Request(horizon, period, method or "auto", level)
+    forecaster = chosen(method, Given(request, order, seasonal, log, mean, refit))
+    plan = Plan(forecaster, Origins(origins, first_origin, step), Workers(jobs, scheduler))
+    bank, damaged = gather(data)
+    result = plan.run(bank, damaged, rival_of(rival, bank, rival_column, request.level))
+    return replace(result, _index=index_kind(data))
+
+
+@dataclass(frozen=True)
+class Origins:
+    """Which origins are asked for."""
+
+    count: int | None = None
+    first: object = None
+    step: int = 1
+
+    def __post_init__(self) -> None:
+        step = whole_number(self.step, "the step between origins", 1, _MOST_ORIGINS)
+        object.__setattr__(self, "step", step)
+        if self.count is not None:
+            count = whole_number(self.count, "the number of origins", 1, _MOST_ORIGINS)
+            object.__setattr__(self, "count", count)
+
+    def of(self, series: Series, rivals: set[int] | None) -> list[int]:
+        """Give the positions that have an observation, and a later one to check."""
+        present = observed(series)[:-1]
+        if self.first is not None:
+            start = series.timeline.position(self.first)
+            picked = present[(present >= start) & ((present - start) % self.step == 0)]
+            return [*picked[: self.count].tolist()]
+        if rivals and self.count is None:
+            return sorted(rivals.intersection(present.tolist()))[:: self.step]
+        usual = min(-(-len(present) // (3 * self.step)), _USUAL_ORIGINS)
+        picked = present[(present[-1:] - present) % self.step == 0]
+        return [*picked[-(self.count or usual) :].tolist()]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An evaluation whose arguments have been checked."""
+
+    forecaster: Automatic | Given
+    origins: Origins
+    workers: Workers
+
+    @property
+    def request(self) -> Request:
+        return self.forecaster.request
+
+    def run(
+        self,
+        bank: tuple[Series, ...],
+        damaged: Iterable[Failure],
+        rival: Rival | None,
+        tick: Callable[[Outcomes, int], Outcomes] = lambda found, total: found,
+    ) -> Evaluation:
+        """Evaluate. ``tick`` may wrap the stream of forecasts in a progress bar."""
+        name, failed, skipped = self.forecaster.name, list(damaged), []
+        picked = self._choose(bank, rival, failed)
+        pasts = (
+            Past(window(bank[number], 0, origin + 1), origins[0] + 1)
+            for number, origins in picked.items()
+            for origin in origins
+        )
+        count = sum(map(len, picked.values()))
+        found = iter(tick(self.forecaster.run(pasts, self.workers), count))
+        parts = []
+        for number, origins in picked.items():
+            series = bank[number]
+            made, refused = _parted(series, zip(origins, islice(found, len(origins)), strict=True))
+            if len(points := self._points(series, number, made)):
+                parts.append(points)
+                skipped += refused
+            else:
+                reason = "no forecast meets an observation"
+                reason += f"; {refused[-1].reason}" if refused else ""
+                failed.append(Failure(series.name, reason))
+        next(found, None)  # lets the workers go
+        if not parts:
+            raise ModelError(f'"{failed[0].name}" cannot be evaluated: {failed[0].reason}')
+        points, names = np.concatenate(parts), [series.name for series in bank]
+        return Evaluation(
+            name,
+            self.request.horizon,
+            self.request.level,
+            accuracy(points, "model", names),
+            accuracy(points, "random_walk", names),
+            None if rival is None else self._compare(rival, points, bank),
+            tuple(failed),
+            tuple(skipped),
+            bank,
+            points,
+        )
+
+    def _choose(
+        self, bank: Sequence[Series], rival: Rival | None, failed: list[Failure]
+    ) -> dict[int, list[int]]:
+        picked = {}
+        for number, series in enumerate(bank):
+            try:
+                rivals = rival.origins(number, self.request.horizon) if rival else None
+                if not (origins := self.origins.of(series, rivals)):
+                    raise ModelError("no origin has both an observation and a later one to check")
+                picked[number] = origins
+            except (InputError, ModelError) as error:
+                failed.append(Failure(series.name, str(error)))
+        if (count := sum(map(len, picked.values())) * self.request.horizon) > _MOST_FORECASTS:
+            raise InputError(
+                f"that makes {count:,} forecasts, and the limit is {_MOST_FORECASTS:,}; ask for"
+                " fewer origins or leads"
+            )
+        return picked
+
+    def _points(self, series: Series, number: int, made: dict[int, Forecast]) -> Array:
+        """Set the forecasts and the random walk's beside the observations that they meet."""
+        horizon = min(self.request.horizon, len(series))
+        points = np.zeros(len(made) * horizon, POINT)
+        origin = np.array(list(made), dtype=int).repeat(horizon)
+        lead = np.tile(np.arange(1, horizon + 1), len(made))
+        values = np.append(series.values, np.full(horizon, np.nan))
+        period = self.request.period or series.timeline.period
+        points["series"], points["origin"], points["lead"] = number, origin, lead
+        points["actual"] = values[origin + lead]
+        points["scale"] = running_sizes(series.values, period, 1)[origin]
+        for part, name in (("value", "values"), ("lower", "lower"), ("upper", "upper")):
+            points["model"][part] = np.ravel(
+                [getattr(one, name)[:horizon] for one in made.values()]
+            )
+        with np.errstate(over="ignore"):
+            width = running_sizes(series.values, 1, 2)[origin] * np.sqrt(lead)
+            width *= normal_multiple(self.request.level)
+            for part, sign in (("lower", -1), ("upper", 1)):
+                points["random_walk"][part] = values[origin] + sign * width
+        points["random_walk"]["value"] = values[origin]
+        points["rival"] = np.nan
+        return np.asarray(points[~np.isnan(points["actual"])])
+
+    def _compare(self, rival: Rival, points: Array, bank: Sequence[Series]) -> Comparison:
+        unmatched = rival.match(points, bank, self.request.horizon)
+        shared, names = points[~np.isnan(points["rival"]["value"])], [one.name for one in bank]
+        model, walk, other = (accuracy(shared, who, names) for who in FORECASTERS)
+        return Comparison(model, walk, other, unmatched)
+
+
+def _parted(
+    series: Series, found: Iterable[tuple[int, Forecast | Failure]]
+) -> tuple[dict[int, Forecast], list[Failure]]:
+    made, refused = {}, []
+    for origin, outcome in found:
+        if isinstance(outcome, Failure):
+            date = series.timeline.short_label(origin)
+            refused.append(Failure(series.name, f"at the origin {date}, {outcome.reason}"))
+        else:
+            # Without its copy of the past, which would make the memory grow as a square.
+            made[origin] = Forecast(outcome.name, outcome.values, outcome.lower, outcome.upper)
+    return made, refused

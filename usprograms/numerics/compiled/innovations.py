@@ -1,0 +1,136 @@
+"""The exact innovations of a regression with ARMA errors, by Mélard's fast recursions.
+
+Polynomials and signs are those of ``numerics.polynomial``. Nothing here allocates: the callers
+pass room to work in, since a fit takes only microseconds.
+"""
+
+import math
+
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.compiled.jit import inner
+
+_SETTLED = 1 + 1e-10
+_COLLINEAR = 1e-10
+
+
+@inner
+def step_up(polynomial: Array, order: int, partial: float) -> None:
+    """Raise an operator from ``order`` - 1 to ``order``, by Durbin's recursion."""
+    for low in range(1, order // 2 + 1):
+        first, second = polynomial[low], polynomial[order - low]
+        polynomial[low] = first - partial * second
+        polynomial[order - low] = second - partial * first
+    polynomial[order] = -partial
+
+
+@inner
+def autocovariances(ar: Array, p: int, ma: Array, q: int, room: Array) -> None:
+    """Leave γ_0..γ_max(p,q) of a model with unit shocks in the first row of ``room``."""
+    gamma, pure, lower = room[0], room[1], room[2]
+    for lag in range(p + 1):
+        lower[lag] = ar[lag]
+    # Step down to the partials, which stay behind in ``lower``, and up again with covariances.
+    variance = 1.0
+    for order in range(p, 0, -1):
+        partial = -lower[order]
+        gain = 1 / (1 - partial * partial)
+        variance *= gain
+        step_up(lower, order, -partial)
+        for lag in range(1, order):
+            lower[lag] *= gain
+        lower[order] = partial
+    pure[0] = variance
+    for lag in range(1, max(p, q) + q + 1):
+        if lag <= p:
+            step_up(lower, lag, lower[lag])
+        total = 0.0
+        for back in range(1, min(lag, p) + 1):
+            total -= lower[back] * pure[lag - back]
+        pure[lag] = total
+    for lag in range(max(p, q) + 1):
+        gamma[lag] = 0.0
+    for shift in range(q + 1):
+        total = 0.0
+        for lag in range(q + 1 - shift):
+            total += ma[lag] * ma[lag + shift]
+        if total:
+            total *= 1.0 if shift else 0.5
+            for lag in range(max(p, q) + 1):
+                gamma[lag] += total * (pure[lag + shift] + pure[abs(lag - shift)])
+
+
+@inner
+def whiten(
+    ar: Array, size: int, columns: Array, count: int, n: int, end: int, out: Array, room: Array
+) -> tuple[float, float]:
+    """Turn ``n`` values of each column into standardised innovations, and forecast up to ``end``.
+
+    ``room`` starts with the autocovariances up to lag ``size``. Beyond ``n``, ``out`` gets each
+    forecast less the column's own value there. Gives the log of the determinant of the
+    covariance matrix, and the variance of the next innovation.
+    """
+    variance = room[0, 0]
+    for i in range(size):
+        total = 0.0
+        for back in range(i + 1):
+            total += ar[back] * room[0, i + 1 - back]
+        room[1, i] = room[2, i] = total
+    room[2, size] = 0.0
+    for column in range(count):
+        for i in range(size + 1):
+            room[3 + column, i] = 0.0
+    logarithm, determinant = 0.0, 1.0
+    precision = 1 / variance
+    root = math.sqrt(precision)
+    for t in range(end):
+        for column in range(count):
+            expected = room[3 + column, 0]
+            error = columns[column, t] - expected
+            out[column, t] = error * root if t < n else -error
+            news = error * precision if t < n else 0.0
+            for i in range(size):
+                room[3 + column, i] = (
+                    room[3 + column, i + 1] - ar[i + 1] * expected + room[1, i] * news
+                )
+        if t < n and variance > _SETTLED:
+            determinant *= variance
+            if determinant > 1e200:
+                logarithm, determinant = logarithm + math.log(determinant), 1.0
+            first = room[2, 0]
+            share = first * precision
+            for i in range(size):
+                moved = room[2, i + 1] - ar[i + 1] * first
+                room[2, i] = moved - share * room[1, i]
+                room[1, i] -= share * moved
+            variance -= first * share
+            precision = 1 / variance
+            root = math.sqrt(precision)
+    return logarithm + math.log(determinant), variance
+
+
+@inner
+def regress(rows: Array, count: int, n: int, end: int) -> tuple[float, float, int]:
+    """Take all earlier rows out of the last of ``count``, by Gram-Schmidt on ``n`` entries.
+
+    The entries up to ``end`` are carried along. Gives the sum of squares that is left, and the
+    log of the determinant and the rank of X'X.
+    """
+    logarithm, rank, squares = 0.0, 0, 0.0
+    for row in range(count):
+        squares = 0.0
+        for t in range(n):
+            squares += rows[row, t] * rows[row, t]
+        if row == count - 1 or squares < _COLLINEAR:
+            continue
+        rank += 1
+        logarithm += math.log(squares)
+        scale = 1 / math.sqrt(squares)
+        for t in range(end):
+            rows[row, t] *= scale
+        for later in range(row + 1, count):
+            product = 0.0
+            for t in range(n):
+                product += rows[row, t] * rows[later, t]
+            for t in range(end):
+                rows[later, t] -= product * rows[row, t]
+    return squares, logarithm, rank
