@@ -123,7 +123,9 @@ def _weights(numerator: Array, denominator: Array, count: int) -> Array:
 
 
 def _stationary(model: Process | Model) -> tuple[Array, Array]:
-    if any(to_partials(reduced(factor)) is None for factor in model.arma.ar):
+    partials = [to_partials(reduced(factor)) for factor in model.arma.ar]
+    # Rounding can put a unit root, as that of 1 - 0.7B - 0.3B², just outside the circle.
+    if any(found is None or np.abs(found).max() > 1 - 1e-13 for found in partials):
         raise ModelError(
             "the autoregression is not stationary; give its unit roots as differencing"
         )

@@ -87,7 +87,7 @@ def _identify(arguments: argparse.Namespace) -> int:
 
 def _reading_flags(arguments: argparse.Namespace) -> list[str]:
     """Spell again the flags that the file was read with."""
-    words = []
+    words: list[str] = []
     for name, given in (reading_options(arguments) | {"series": arguments.series}).items():
         flag = "--from" if name == "format" else "--" + name.replace("_", "-")
         for value in given if isinstance(given, list) else [] if given is None else [str(given)]:

@@ -70,7 +70,7 @@ class Problem:
     def residuals(self, arma: Arma, coefficients: Array | None = None) -> Array | None:
         """Give the residuals of the estimator's criterion, at the best mean unless one is given."""
         whitened = self.estimator.whiten(arma, self.sample)
-        return whitened and self.estimator.criterion(whitened, coefficients)
+        return None if whitened is None else self.estimator.criterion(whitened, coefficients)
 
 
 def _check_length(values: Array, specification: Specification, estimator: Estimator) -> None:
@@ -162,7 +162,7 @@ def _precision(problem: Problem, region: Region, point: Array, degrees: int) -> 
 
     def parameters(values: Array) -> Array:
         arma, coefficients = split(values)
-        return np.append(arma.parameters, coefficients)[free]
+        return np.asarray(np.append(arma.parameters, coefficients)[free])
 
     if not free.any() or not np.sum(residuals(point[free]) ** 2) > 0:
         return errors, correlations

@@ -14,6 +14,7 @@ from legacy_io.dates import Stamp, parse_date
 from legacy_io.errors import InputError, warn
 from legacy_io.series import Series, Timeline, locate
 from usprograms.numerics.arrays import Array
+from usprograms.reports.text import counted
 
 _MOST_DATES_PER_VALUE = 20
 _PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365}
@@ -136,7 +137,8 @@ def _axis(index: Any, name: str) -> tuple[Timeline, Array]:
         raise InputError(f"the dates of {name} are not evenly spaced; resample them first")
     if span > len(places):
         absent = timeline.short_label(min(set(range(span)) - set(places)))
-        warn(f"{name} skips {span - len(places)} dates, first {absent}; they count as missing")
+        skipped = counted(span - len(places), "date")
+        warn(f"{name} skips {skipped}, first {absent}; a skipped date counts as a missing value")
     return timeline, np.array(places)
 
 
@@ -164,12 +166,26 @@ def _stated_frequency(index: Any) -> int | None:
     return _PER_YEAR.get(code)
 
 
-def index_kind(data: Any) -> IndexKind:
-    """Note the kind of index that the caller's data have, to give results the same."""
+def moments_of(data: Any) -> list[str]:
+    """Give the times of a pandas object in order, in UTC if they have a zone."""
+    index = _index(data)
+    if is_pandas(index, "PeriodIndex"):
+        index = index.to_timestamp()
+    if not is_pandas(index, "DatetimeIndex"):
+        return []
+    return sorted(map(str, index.tz_convert(None) if index.tz else index))
+
+
+def _index(data: Any) -> Any:
     if is_pandas(data, "DataFrame") and (dates := _date_column(data)) is not None:
         data = data.set_index(dates)
-    index = getattr(data, "index", None)
-    if not is_pandas(index, "Index") or index is None or not len(index):
+    return getattr(data, "index", None)
+
+
+def index_kind(data: Any) -> IndexKind:
+    """Note the kind of index that the caller's data have, to give results the same."""
+    index = _index(data)
+    if not is_pandas(index, "Index") or not len(index):
         return IndexKind()
     name = "ds" if index.name is None else str(index.name)
     if is_pandas(index, "PeriodIndex"):

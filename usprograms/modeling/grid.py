@@ -34,7 +34,7 @@ class Grid:
     values: Array
     """One axis for each name. NaN outside the admissible region."""
     minima: tuple[tuple[float, ...], ...]
-    """The parameters at each point that lies below all its neighbours, the lowest first."""
+    """The parameters at each point that lies below all those around it, the lowest first."""
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the curve or the contours, with the minima marked."""
@@ -87,8 +87,10 @@ def _axis(model: Model, place: int, points: int) -> Array:
 
 def _minima(values: Array) -> list[Array]:
     heights = np.nan_to_num(values, nan=np.inf)
-    padded = np.pad(heights, 1, constant_values=np.inf)
-    around = np.lib.stride_tricks.sliding_window_view(padded, (3,) * values.ndim)
-    lowest = around.reshape(*values.shape, -1).min(axis=-1)
+    # A narrow valley that runs aslant has many points below their nearest neighbours.
+    reach = max(1, len(values) // 13)
+    padded = np.pad(heights, reach, constant_values=np.inf)
+    around = np.lib.stride_tricks.sliding_window_view(padded, (2 * reach + 1,) * values.ndim)
+    lowest = around.min(axis=tuple(range(-values.ndim, 0)))
     places = np.argwhere(np.isfinite(heights) & (heights == lowest))
     return sorted(places, key=lambda place: heights[tuple(place)])

@@ -131,10 +131,15 @@ def _is_whole(value: Any) -> bool:
     return isinstance(value, numbers.Integral) or float(value).is_integer()
 
 
+def _is_finite(value: Any) -> bool:
+    is_real = isinstance(value, numbers.Real)
+    return is_real and bool(abs(value) < 1e300)
+
+
 def real_numbers(values: Any, name: str) -> tuple[float, ...]:
     """Check an argument that holds finite numbers. One alone may stand for a list of it."""
     items = list(values) if isinstance(values, Iterable) else [values]
-    if not all(isinstance(item, numbers.Real) and abs(item) < 1e300 for item in items):
+    if not all(_is_finite(item) for item in items):
         raise InputError(f"{name} is {values!r:.60}; give finite numbers")
     return tuple(map(float, items))
 
@@ -167,7 +172,7 @@ def chosen_lags(order: int, lags: Any, side: str) -> tuple[int, ...]:
 def seasonal_orders(seasonal: Any, natural: int) -> tuple[int, int, int, int]:
     """Give P, D, Q and s. The period may be left to the dates."""
     if seasonal is None:
-        return 0, 0, 0, natural
+        return 0, 0, 0, natural if natural <= LONGEST_LAG else 1
     form = "P, D, Q and the period s, as whole numbers from 0 up"
     ar, d, ma, *stated = whole_numbers(seasonal, "the seasonal order", form, (3, 4))
     period = stated[0] if stated else natural
@@ -200,7 +205,7 @@ def transform_power(log: bool, power: Any) -> float:
     """Give the power that stands for the chosen transform."""
     if power is None:
         return 0.0 if log else 1.0
-    if not isinstance(power, numbers.Real) or not (power == 0 or 0.01 <= abs(power) <= 5):
+    if not _is_finite(power) or not (power == 0 or 0.01 <= abs(power) <= 5):
         raise InputError(f"the power is {power!r:.40}; give 0 for logs, or ±0.01 to ±5")
     if log and power:
         raise InputError("give either the log or a power, not both")

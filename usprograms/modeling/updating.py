@@ -11,6 +11,8 @@ import numpy as np
 from legacy_io.errors import InputError, warn
 from legacy_io.series import Series, Timeline
 from usprograms.modeling.data import as_series
+from usprograms.modeling.frames import moments_of
+from usprograms.numerics.arrays import Array
 
 
 def extended(series: Series, data: Any) -> Series:
@@ -18,6 +20,9 @@ def extended(series: Series, data: Any) -> Series:
     new = as_series([data] if isinstance(data, numbers.Real) else data)
     if not len(new):
         raise InputError("there are no new observations")
+    if series.timeline.unit == "second" and len(new) == 1 and (moments := moments_of(data)):
+        # A single time has been read as a mere date.
+        new = replace(new, timeline=series.timeline.shifted(series.timeline.position(moments[0])))
     start = _start(series, new)
     label = series.timeline.short_label
     if start > len(series):
@@ -44,19 +49,29 @@ def extended(series: Series, data: Any) -> Series:
 def _start(series: Series, new: Series) -> int:
     """Give the position on the series' timeline at which the new values start."""
     timeline = series.timeline
-    if not new.timeline.dated:
-        # Numbers from 0 or 1 are only the rows' own; any others are the observations'.
-        if not timeline.dated and new.timeline.first not in (0, 1):
-            return (new.timeline.first - timeline.first) // timeline.step
-        head = new.values[: len(series)]
-        repeats = np.array_equal(head, series.values, equal_nan=True)
-        return 0 if repeats else len(series)
-    if not timeline.dated:
+    if timeline.dated and new.timeline.dated:
+        return timeline.offset(new.timeline) if len(new) > 2 else _start_of_few(timeline, new)
+    # Numbers from 0 or 1 are only the rows' own; any others are the observations'.
+    if not timeline.dated and new.timeline.first not in (0, 1):
+        start = (new.timeline.first - timeline.first) // timeline.step
+        # From 1000 on, such numbers have been read as years.
+        numbered = new.timeline.spacing == "yearly" and start <= 2 * len(series)
+        if numbered or not new.timeline.dated:
+            return start
         warn("the model's series has no dates, so the new values are taken to follow its end")
         return len(series)
-    if len(new) > 2:
-        return timeline.offset(new.timeline)
-    return _start_of_few(timeline, new)
+    return _start_of_undated(series.values, new.values)
+
+
+def _start_of_undated(known: Array, new: Array) -> int:
+    """Take undated values to follow the end, unless they begin with the series itself."""
+    if len(new) >= len(known):
+        if np.mean(new[: len(known)] == known) > np.mean(~np.isnan(known)) / 2:
+            return 0
+        warn(f"the new values have no dates, so all {len(new)} are taken to follow the series' end")
+    elif len(np.unique(new)) > 2 and np.array_equal(new, known[-len(new) :], equal_nan=True):
+        warn("the new values have no dates and equal the series' last ones; they are added again")
+    return len(known)
 
 
 def _start_of_few(timeline: Timeline, new: Series) -> int:

@@ -149,7 +149,7 @@ class Region:
         here = self.model(point).parameters
         nudged = point - 1e-3 * np.diag(np.where(point < 0, -1, 1))
         effective = np.array([self.model(there).parameters != here for there in nudged], dtype=bool)
-        return effective & ~(self.boxed & (np.abs(point) >= 1))
+        return np.asarray(effective & ~(self.boxed & (np.abs(point) >= 1)))
 
     def on_boundary(self, point: Array) -> Array:
         """Which coordinates belong to a factor on the boundary."""

@@ -46,10 +46,11 @@ class Whitened:
     def coefficients(self) -> Array:
         """Give the generalised least-squares coefficients of the regressors."""
         series, regressors = self.rows[0], self.rows[1:]
+        squares = np.maximum(np.sum(regressors * regressors, axis=1), np.finfo(float).tiny)
         if len(regressors) > 1:
-            return np.linalg.lstsq(regressors.T, series)[0]
-        norms = np.sum(regressors * regressors, axis=1)
-        return np.asarray(regressors @ series / np.where(norms > 0, norms, 1))
+            norms = np.sqrt(squares)
+            return np.asarray(np.linalg.lstsq(regressors.T / norms, series)[0] / norms)
+        return np.asarray(regressors @ series / squares)
 
     def shocks(self, coefficients: Array | None = None) -> Array:
         """Give the residuals at these coefficients, or at the best."""

@@ -7,7 +7,9 @@ prediction of a value that is missing at the end.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -75,7 +77,7 @@ class _Filter:
         self.free = self.covariance.copy()
         self.unknown = 0
 
-    def slot(self, time: Array | int) -> Array | int:
+    def slot(self, time: Any) -> Any:
         return self.shocks + time % self.values
 
     def begin(self, shocks: Array, unknown: Array) -> None:
@@ -99,7 +101,7 @@ class _Filter:
             matrix[slot, slot] = weights @ shared
         if self._is_free(time):
             return np.nan, np.nan
-        return self.mean[slot], np.sqrt(max(self.covariance[slot, slot], 1.0))
+        return float(self.mean[slot]), math.sqrt(max(self.covariance[slot, slot], 1.0))
 
     def _is_free(self, time: int) -> bool:
         slot = self.slot(time)

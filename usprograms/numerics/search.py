@@ -76,7 +76,7 @@ def search(
     rivals: list[Optimum] = []
     for one in found:
         close = one.sum_of_squares <= 1.01 * found[0].sum_of_squares
-        if close and all(np.abs(one.point - other.point).max() > 0.05 for other in rivals):
+        if close and all(np.any(np.abs(one.point - other.point) > 0.05) for other in rivals):
             rivals.append(one)
     finished = [walk.settle(one.point, _FINE) for one in rivals[:3]]
     if inside:

@@ -18,6 +18,8 @@ def signed_sum(terms: Iterable[tuple[float, str]], digits: int = 4) -> str:
     for weight, symbol in terms:
         if weight:
             size = "" if symbol and abs(weight) == 1 else number(abs(weight), digits)
+            # A root just off the unit circle must not read as one on it.
+            size = number(abs(weight), 7) if symbol and size == "1" else size
             sign = (" - " if weight < 0 else " + ") if text else "-" * bool(weight < 0)
             text += sign + f"{size} {symbol}".strip()
     return text or "0"

@@ -38,10 +38,12 @@ def forecast_table(forecasts: Sequence[Forecast]) -> str:
     table.write(",".join(["unique_id", "ds", *forecasts[0].columns]) + "\n")
     for forecast in forecasts:
         # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
-        quoting = csv.QUOTE_NONNUMERIC if set(forecast.name) & set(";|\t") else csv.QUOTE_MINIMAL
+        risky = set(forecast.name) & set(";|\t")
         figures = (column.tolist() for column in forecast.columns.values())
         rows = zip(forecast.dates, *figures, strict=True)
-        writer = csv.writer(table, lineterminator="\n", quoting=quoting)
+        writer = csv.writer(
+            table, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+        )
         writer.writerows([safe_cell(forecast.name), *row] for row in rows)
     return table.getvalue()
 

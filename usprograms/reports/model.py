@@ -143,7 +143,7 @@ def checks_summary(checks: Checks) -> str:
     """Give each test with its verdict, and the residual correlations that stand out."""
 
     def portmanteau(test: Portmanteau) -> str:
-        chance = text.probability(test.p_value)
+        chance = "< 0.001" if test.p_value < 0.001 else f"= {test.p_value:.3f}"
         return f"Q = {test.statistic:.2f} on {test.degrees} degrees of freedom, p {chance}"
 
     periodogram, outside = checks.periodogram, checks.spectrum.outside
@@ -164,13 +164,13 @@ def checks_summary(checks: Checks) -> str:
         for name, (title, detail) in tests.items()
     ]
     large = [
-        f"lag {lag}: {value:.3f} ({error:.3f})"
+        f"r{lag}={value:.3f}"
         for lag, (value, error) in enumerate(
             zip(checks.correlations, checks.errors, strict=True), 1
         )
         if abs(value) > max(2 * error, checks.errors.max())
     ]
-    listed = "; ".join(large[:8]) + "; ..." * (len(large) > 8) or "none"
+    listed = ", ".join(large[:8]) + ", ..." * (len(large) > 8) or "none"
     return text.section(
         f"Checks of the residuals, at the 5% level, to lag {len(checks.correlations)}",
         text.table([], rows, left=(0, 1, 2)),

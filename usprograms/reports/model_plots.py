@@ -108,7 +108,7 @@ def plot_grid(grid: Grid, path: str | os.PathLike[str]) -> None:
             axes.plot(minima[0], np.interp(minima[0], grid.axes[0], ratios), "o", color=ORANGE)
             axes.set_ylim(0.98, min(3, 1.02 * np.nanmax(ratios)))
             return
-        levels = [1.005, 1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 2, 3, 5, 10]
+        levels = [1.01, 1.03, 1.06, 1.1, 1.2, 1.5, 2, 3, 5, 10]
         lines = axes.contour(*grid.axes, ratios.T, levels, colors=BLUE, linewidths=0.8)
         axes.clabel(lines, fmt="%g")
         axes.plot(*minima, "o", color=ORANGE, clip_on=False)

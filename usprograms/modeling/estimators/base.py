@@ -5,6 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+import numpy as np
+
 from usprograms.numerics.arma import Arma
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.curvature import slopes
@@ -43,4 +45,4 @@ class Estimator(ABC):
     ) -> Array:
         """Give the inverse of the estimates' covariance matrix: X'X / σ²."""
         derivatives, here = slopes(residuals, point, steps), residuals(point)
-        return derivatives @ derivatives.T * degrees / float(here @ here)
+        return np.asarray(derivatives @ derivatives.T * degrees / (here @ here))

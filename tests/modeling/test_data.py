@@ -1,0 +1,146 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from legacy_io.errors import InputError, InputWarning
+from legacy_io.series import Series, Timeline
+from usprograms.modeling.data import align, as_bank, as_series
+from usprograms.modeling.fitting import fit
+
+VALUES = [3.0, 1, 4, 1, 5, 9, 2, 6, 5, 3]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        [1, None, 3],
+        (1, float("nan"), 3),
+        np.array([[1], [np.nan], [3]]),
+        np.ma.array([1, 2, 3], mask=[0, 1, 0]),
+        pd.Series([1, pd.NA, 3], dtype="Int64"),
+        pd.Series([1, pd.NA, 3], dtype=object),
+        pd.DataFrame({"x": [1, None, 3]}),
+        {"x": [1, None, 3]},
+    ],
+)
+def test_every_kind_of_row_is_read(data):
+    assert np.array_equal(as_series(data).values, [1, np.nan, 3], equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ([1, "2", 3], "value 2 of \"y\" is '2'"),
+        ([1, 2j], "not a number"),
+        (7, "no series"),
+        ({1, 2, 3}, "no series"),
+        (np.ones((4, 2)), r"2 series \(y1, y2\)"),
+        (np.ones((2, 2, 2)), "one row of numbers"),
+        (pd.Series([1, 2], index=[1990, 1990]), "1990 twice"),
+        (pd.Series([1, 2], index=pd.to_datetime(["2020-01-01", None])), "date of y is missing"),
+        (pd.Series([1, 2, 3], index=[1, 2, 10**9]), "not evenly spaced"),
+    ],
+)
+def test_what_is_no_series_is_refused(data, message):
+    with pytest.raises(InputError, match=message):
+        as_series(data)
+
+
+INDEXES = [
+    *(
+        pd.date_range("2020-01-01", periods=13, freq=frequency, name="when")
+        for frequency in (
+            "MS",
+            "ME",
+            "BME",
+            "QS",
+            "QE",
+            "QS-FEB",
+            "YS",
+            "YE",
+            "2MS",
+            "W",
+            "D",
+            "B",
+            "h",
+        )
+    ),
+    pd.date_range("2021-03-18 09:00", periods=13, freq="D", tz="Europe/Paris"),
+    pd.date_range("2021-03-27 16:00", periods=13, freq="h", tz="Europe/Paris"),
+    pd.DatetimeIndex([f"{year}-07-15" for year in range(1950, 1963)]),
+    *(
+        pd.period_range("2020", periods=13, freq=code)
+        for code in ("M", "Q", "Q-MAR", "Y", "W", "D")
+    ),
+    pd.Index(range(1950, 1963)),
+    pd.Index(range(1900, 1965, 5)),
+    pd.RangeIndex(13),
+]
+
+
+@pytest.mark.parametrize("index", INDEXES, ids=lambda index: str(getattr(index, "freq", index[0])))
+def test_forecasts_carry_on_the_callers_index(index):
+    series = pd.Series(VALUES, index=index[:10])
+    frame = fit(series).forecast(3).to_pandas()
+    assert list(frame.columns) == ["forecast", "lo-95", "hi-95"]
+    assert frame.index.tolist() == index[10:].tolist()
+    assert frame.index.name == (index.name or "ds")
+    for step in 1, 2:
+        updated = fit(series[:-step]).update(series[-step:])
+        assert updated.forecast(3).to_pandas().index.tolist() == index[10:].tolist()
+
+
+def test_dates_put_values_in_order_and_show_gaps():
+    series = pd.Series([4, 1, 2], index=["1960Q4", "1960Q1", "1960Q2"])
+    with pytest.warns(InputWarning, match="skips 1 date, first 1960Q3"):
+        found = as_series(series)
+    assert np.array_equal(found.values, [1, 2, np.nan, 4], equal_nan=True)
+    assert found.timeline.period == 4
+
+
+def test_long_and_wide_frames_and_a_file_give_one_bank(tmp_path):
+    dates = pd.date_range("2020-01-01", periods=10, freq="MS", name="ds")
+    wide = pd.DataFrame({"b": VALUES, "a": VALUES[::-1]}, index=dates)
+    long = wide.reset_index().melt("ds", var_name="unique_id", value_name="y")
+    long[["unique_id", "ds", "y"]].to_csv(tmp_path / "bank.csv", index=False)
+    bank = as_bank(wide)
+    assert [(one.name, one.timeline.label(0)) for one in bank] == [(n, "2020-01-01") for n in "ba"]
+    shuffled = long.sort_values(["ds", "unique_id"], ascending=False)
+    for other in wide.reset_index(), long, shuffled, tmp_path / "bank.csv", bank:
+        assert as_bank(other) == bank
+
+
+def test_align_cuts_to_the_common_dates():
+    early, late = (Series(str(y), VALUES, Timeline.from_start(y)) for y in (1950, 1957))
+    with pytest.warns(InputWarning, match="1957 to 1959"):
+        one, other = align(early, late)
+    assert (one.values.tolist(), other.values.tolist()) == (VALUES[7:], VALUES[:3])
+    assert one.timeline == other.timeline
+    assert align(as_series(VALUES), early)[0].timeline == early.timeline
+    for second, message in [
+        (Series("x", VALUES, Timeline.from_start(1990)), "no date in common"),
+        (Series("x", VALUES, Timeline.from_start("1950Q1")), "do not agree"),
+        (as_series(VALUES[1:]), "equally long"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            align(early, second)
+
+
+def test_a_model_keeps_its_own_copy_of_the_data():
+    series = Series("x", np.array(VALUES))
+    model = fit(series, (0, 1, 0))
+    series.values[-1] = 100
+    assert model.forecast(1).values == [3]
+
+
+def test_a_fit_imports_no_library_that_it_does_not_need():
+    script = (
+        "import sys; from usprograms.modeling.fitting import fit;"
+        "model = fit([3, 1, 4, 1, 5, 9, 2, 6, 5], (1, 0, 0)); str(model); str(model.forecast(2));"
+        "print(*{'pandas', 'matplotlib', 'numba', 'scipy.optimize'} & set(sys.modules))"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert not run.stdout.strip()
