@@ -79,6 +79,8 @@ def _read(path: Path, place: Place) -> Any:
     except json.JSONDecodeError as error:
         where = Place(place.source, error.lineno, (error.colno, error.colno))
         raise InputError("this is not a saved model, or its JSON is damaged", where) from None
+    except UnicodeDecodeError:
+        raise InputError("this is not a saved model, or it is no longer in UTF-8", place) from None
     except (ValueError, RecursionError):
         return None
 

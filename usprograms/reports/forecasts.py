@@ -60,5 +60,5 @@ def draw_forecast(axes: Axes, series: Series, forecast: Forecast | None) -> None
         label = f"{forecast.level:g}% limits"
         axes.fill_between(times, lower, upper, color=BLUE, alpha=0.2, label=label)
         draw_series(axes, values, len(series), color=BLUE, label="forecast")
-        axes.legend(loc="upper left")
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
     date_axis(axes, series.timeline, len(series) + len(forecast or ()))
