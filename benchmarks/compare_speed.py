@@ -1,10 +1,8 @@
 """The time that `compare` takes on long listings, and how it grows with their length.
 
-Times are processor seconds. The peer is Python's own difflib on the words of 500 lines of the
-same pair, which finds no verdicts; its cost grows much faster, so it is not run on more.
+Times are processor seconds. A listing has seven figures to a line.
 """
 
-import difflib
 import random
 import time
 
@@ -47,25 +45,19 @@ def pairs(size):
     yield "another series", plain, listing(size, 2)
 
 
-def seconds(work, *arguments):
+def seconds(ours, theirs):
+    texts = "\n".join(ours), "\n".join(theirs)
     start = time.process_time()
-    work(*arguments)
+    compare(*texts)
     return time.process_time() - start
-
-
-def peer(ours, theirs):
-    difflib.SequenceMatcher(None, ours.split(), theirs.split(), autojunk=False).get_opcodes()
 
 
 def main():
     small, large = SIZES
-    print(f"{'':22}{small:>8} lines{large:>8} lines   growth   difflib / compare at 500 lines")
-    for cases in zip(pairs(500), pairs(small), pairs(large), strict=True):
-        texts = [("\n".join(ours), "\n".join(theirs)) for _, ours, theirs in cases]
-        tiny, short, long = (seconds(compare, *pair) for pair in texts)
-        ratio = seconds(peer, *texts[0]) / tiny if "repetitive" not in cases[0][0] else None
-        against = "not run" if ratio is None else f"{ratio:.2f}"
-        print(f"{cases[0][0]:22}{short:12.2f} s{long:12.2f} s{long / short:9.1f}   {against}")
+    print(f"{'':22}{small:>8} lines{large:>8} lines   ratio (linear: {large / small:g})")
+    for (name, *short), (_, *long) in zip(pairs(small), pairs(large), strict=True):
+        first, second = seconds(*short), seconds(*long)
+        print(f"{name:22}{first:12.2f} s{second:12.2f} s{second / first:8.1f}")
 
 
 if __name__ == "__main__":

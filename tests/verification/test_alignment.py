@@ -182,6 +182,12 @@ def test_one_wrong_figure_is_found_among_many_equal_lines():
     assert faults("\n".join(lines), "\n".join(wrong)) == [("0.0100", "0.0000", 178)]
 
 
+def test_equal_lines_are_kept_in_step_although_some_are_lost():
+    lines = compare_speed.listing(200, 1, repetitive=True)
+    kept = [line for at, line in enumerate(lines) if at % 50 not in (7, 8, 30)]
+    assert faults("\n".join(lines), "\n".join(kept)) == []
+
+
 def test_shuffled_pages_are_each_found():
     lines = compare_speed.listing(300, 1)
     pages = ["\n".join(lines[at : at + 50]) for at in range(0, 300, 50)]

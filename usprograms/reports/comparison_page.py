@@ -54,7 +54,7 @@ def comparison_page(sections: Sequence[Section]) -> str:
 def _width(rows: list[tuple[_Line, _Line]]) -> int:
     """Give the characters across both panes, with their line numbers."""
     panes = zip(*rows, strict=True)
-    return 18 + sum(max(sum(len(text) for text, _ in line.pieces) for line in p) for p in panes)
+    return 20 + sum(max(sum(len(text) for text, _ in line.pieces) for line in p) for p in panes)
 
 
 def _side_by_side(comparison: Comparison) -> list[tuple[_Line, _Line]]:

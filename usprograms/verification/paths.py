@@ -52,6 +52,11 @@ class Entry(NamedTuple):
     move: Move
     before: Path
 
+    @property
+    def far(self) -> bool:
+        """Whether this is a jump, or steps over so much that it costs nearly as much."""
+        return self.before.score - self.score >= JUMP / 2
+
     def extended(self, gain: float, pairs: Sequence[Pair]) -> Path:
         cursor = pairs[-1].position + 1
         top = self.before.column_top if self.move is Move.DOWN else cursor
@@ -123,7 +128,8 @@ def _downward(listing: Listing, path: Path, width: int) -> Iterator[tuple[int, f
     if width > 1:  # this line or the last one may have lost its first figure
         for under in column:
             row = listing.row(listing.row_of[under])
-            yield from ((at, cost + 1, Move.DOWN) for at in (under - 1, under + 1) if at in row)
+            beside = (at for at in (under - 1, under + 1) if at in row and at >= path.cursor)
+            yield from ((at, cost + 1, Move.DOWN) for at in beside)
     for lost in range(3):
         yield from ((under, cost + SKIPPED_FIGURE * lost, Move.DOWN) for under in column)
         column = listing.in_column(column[0], 1) if column else ()

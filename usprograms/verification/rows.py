@@ -13,7 +13,7 @@ from usprograms.verification.tokens import Token, joined
 
 _WIDTH = 6  # attempts kept from one token to the next
 _ALIKE = 3  # of those, in one row of the listing
-_MARGIN = scores.JUMP + 4  # an attempt that trails by more is dropped
+_MARGIN = scores.JUMP + 4  # a jump that trails by more is dropped, and any other attempt at half
 _WRAP = 2.0  # a line of the printout runs on into the next line of the listing
 _LABELLED = 4.0  # a line whose figures come with their label
 _FRAGMENTS = 12  # the most pieces into which a scan splits a figure
@@ -141,14 +141,16 @@ class Row:
         kept: dict[tuple[int, bool], _Attempt] = {}
         in_row: dict[int, int] = {}
         for attempt in attempts:
-            score, cursor, pairs, _ = attempt
+            score, cursor, pairs, entry = attempt
             if len(kept) == count or score < attempts[0][0] - _MARGIN:
                 break
+            if not entry.far and score < attempts[0][0] - _MARGIN / 2:
+                continue
             row = self.listing.row_of[cursor - 1]
             if (cursor, not pairs) not in kept and not (pairs and in_row.get(row) == _ALIKE):
                 kept[cursor, not pairs] = attempt
                 in_row[row] = in_row.get(row, 0) + bool(pairs)
         for attempt in nlargest(2, attempts, key=lambda attempt: attempt[0] - attempt[3].score):
-            if attempt[3].move is Move.JUMP:
+            if attempt[3].far:
                 kept.setdefault((attempt[1], not attempt[2]), attempt)
         return kept.values()
