@@ -84,6 +84,8 @@ def parse_date(text: str, day_first: bool | None = None, pivot: int | None = Non
         return None
     if re.fullmatch(r"-?\d{1,5}|\d{7}", words):
         return Stamp(int(words))
+    if week := re.fullmatch(r"([12]\d{3})-?w(\d\d?)", words):
+        return _monday(int(week[1]), int(week[2]))
     second = 0
     if clock := re.search(_CLOCK, words):
         hour, minute, seconds = (int(figure or 0) for figure in clock.groups()[:3])
@@ -100,6 +102,14 @@ def parse_date(text: str, day_first: bool | None = None, pivot: int | None = Non
             if stamp and _exists(stamp):
                 return stamp._replace(second=second)
     return Stamp(int(words)) if re.fullmatch(r"\d{1,9}", words) else None
+
+
+def _monday(year: int, week: int) -> Stamp | None:
+    try:
+        day = datetime.date.fromisocalendar(year, week, 1)
+    except ValueError:
+        return None
+    return Stamp(day.year, day.month, 12, day.day)
 
 
 def _assemble(parts: dict[str, str], text: str, day_first: bool | None) -> Stamp | None:

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Context, Decimal
 from itertools import islice
 
 import numpy as np
@@ -52,6 +53,8 @@ _DRESSED = re.compile(
     r"(?P<open>\()?(?P<sign>[-+]?)[$€£¥]? ?(?P<figure>[-+]?[0-9.,][0-9.,' \u2019]{0,60}?"
     r"(?:[eEdD]?[-+][0-9]{1,3}|[eEdD][0-9]{1,3})?) ?[%$€£¥]?(?(open)\)|(?P<minus>-)?)"
 )
+_ZEROS = str.maketrans("123456789.", "0" * 10)
+_LONG = re.compile(r"(?<![\w.])(?:[0-9]{16,60}|(?=[0-9.]{23})[0-9]{1,60}\.[0-9]{1,60})(?![\w.])")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -76,7 +79,8 @@ def read_number(text: str, mark: str = ".") -> float | None:
     """Read 1234.5, 1,234.5, $1 234.50, (12) or 12-, given the decimal mark; None if no number."""
     if isinstance(text, Stored):
         return parse_number(text)
-    if mark == "." and (value := parse_number(text)) is not None:
+    # Fortran would read the quarter 1960Q1 as 19600.
+    if mark == "." and "q" not in text.lower() and (value := parse_number(text)) is not None:
         return value
     if not (found := _undressed(text)):
         return None
@@ -111,6 +115,7 @@ class NumberReader:
         self._separator = separator
         self._words = MISSING_WORDS | source.options.missing_words
         self._blank = 0.0 if source.options.blanks == "zero" else math.nan
+        self._rounded = False
         self.mark = source.options.decimal_mark
 
     def is_missing(self, text: str) -> bool:
@@ -125,7 +130,8 @@ class NumberReader:
 
     def many(self, texts: Sequence[str], place: Place) -> tuple[Floats, list[int]]:
         """Read cells. Gives their values, and the positions of those that are no numbers."""
-        joined = "".join(texts)
+        joined = " ".join(texts)
+        self.check_digits(joined, place)
         if self.mark is None and ("." in joined or "," in joined):
             self.learn(texts, place)
         if self.mark != "," and PLAIN.fullmatch(joined):
@@ -137,6 +143,16 @@ class NumberReader:
                 pass
         found = [self.one(text) for text in texts]
         return np.array(found, dtype=float), [i for i, each in enumerate(found) if each is None]
+
+    def check_digits(self, text: str, place: Place) -> None:
+        """Warn of the first number in the text that has more digits than are kept."""
+        for found in _LONG.finditer(text) if "0" * 16 in text.translate(_ZEROS) else ():
+            digits = Decimal(found[0]).normalize(Context(prec=100))
+            kept = f"{float(found[0]):.{len(digits.as_tuple().digits) - 1}e}"
+            if Decimal(kept) != digits and not self._rounded:
+                self._rounded = True
+                message = f"{found[0][:40]} has too many digits, and was read as {float(found[0])}"
+                self._source.report(warning("digits", message, Place(place.source)))
 
     def learn(self, texts: Sequence[str], place: Place) -> None:
         """Settle the decimal mark, or stop if 1,234 could be either of two numbers."""

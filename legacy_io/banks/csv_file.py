@@ -7,13 +7,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, tee
+from itertools import chain, islice, tee
 from pathlib import Path
 
 from legacy_io.banks.cells import is_number, safe_cell
 from legacy_io.banks.damage import Draft
 from legacy_io.banks.header import Row, is_blank, is_figure, is_run
+from legacy_io.banks.rows import Block
 from legacy_io.banks.source import Source
+from legacy_io.banks.spaced import spaced_rows
 from legacy_io.banks.table import read_table
 from legacy_io.banks.target import COLUMNS, Target, label_blocks, number_texts
 from legacy_io.cards import Card
@@ -56,7 +58,9 @@ def _separator(source: Source) -> str:
         if headed or source.options.decimal_mark:
             return _ONE_COLUMN
         firsts = [line.partition(",")[0] for line in paired]
-        dated = is_run(firsts) and (int(firsts[0]) in YEARS or int(firsts[0]) <= 1)
+        dated = is_run(firsts) and (
+            int(firsts[0]) in YEARS or int(firsts[0]) <= 1 < len(firsts) - 5
+        )
         if len(paired) == len(lines) and not (dated and len(firsts) > 2):
             raise InputError(
                 f'"{paired[0]}" may be one number or two; give --decimal-mark , or --separator ,',
@@ -79,18 +83,32 @@ def read(source: Source) -> Iterator[Draft]:
     mark = _separator(source)
     if mark not in (",", _ONE_COLUMN):
         source.note(f"cells are parted by {_NAMES.get(mark, mark)}")
-    cards = source.cards()
+    if mark == " ":
+        return read_table(source, spaced_rows(source.cards(), source.head), source.stem, mark)
+    batches = source.batches()
     if source.head and _HINT.fullmatch(source.head[0].text):
-        next(cards)
-    return read_table(source, _rows(cards, mark), source.stem, mark)
+        batches = chain([next(batches)[1:]], batches)
+    return read_table(source, _rows_and_blocks(batches, mark), source.stem, mark)
+
+
+def _rows_and_blocks(batches: Iterator[list[Card]], mark: str) -> Iterator[Row | Block]:
+    for cards in batches:
+        texts = [card.text for card in cards]
+        joined = mark.join(texts)
+        if '"' in joined and any(text.count('"') % 2 for text in texts):
+            # A cell goes on to the next line, perhaps in the next batch.
+            yield from _rows(chain(cards, chain.from_iterable(batches)), mark)
+        elif '"' in joined or len(counts := {text.count(mark) for text in texts}) != 1:
+            yield from _rows(cards, mark)
+        else:
+            cells, width = joined.split(mark), counts.pop() + 1
+            columns = [cells[i::width] for i in range(width)]
+            yield Block(columns, [card.line for card in cards], cards.__getitem__)
 
 
 def _rows(cards: Iterable[Card], mark: str) -> Iterator[Row]:
     ahead, behind = tee(cards)
-    if mark == " ":
-        lines = (card.text.replace("\t", " ").strip() + "\n" for card in ahead)
-    else:
-        lines = (card.text + "\n" for card in ahead)
+    lines = (card.text + "\n" for card in ahead)
     reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     taken = 0
     try:

@@ -27,10 +27,18 @@ _DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2\d\d")
 _SPREADSHEET_ORIGIN = datetime.date(1899, 12, 30).toordinal()
 
 
+def _split_year(text: str) -> int | None:
+    """Give 1960 for the fiscal year 1960/61."""
+    found = re.fullmatch(r"([12]\d{3})[-/](?:[12]\d)?(\d\d)", text)
+    return int(found[1]) if found and int(found[2]) == (int(found[1]) + 1) % 100 else None
+
+
 def is_date(text: str) -> bool:
     """Whether text can be a date or an observation number."""
     try:
-        return bool(_FRACTION.fullmatch(text) or parse_date(text, None, DEFAULT_PIVOT))
+        return bool(
+            _FRACTION.fullmatch(text) or _split_year(text) or parse_date(text, None, DEFAULT_PIVOT)
+        )
     except InputError:
         return True
 
@@ -49,11 +57,11 @@ class DateColumn:
     def encode(self, texts: Sequence[str]) -> Integers:
         """Give the code of each text; NO_DATE for one that is no date."""
         if "".join(texts).isdecimal() and all(texts) and max(map(len, texts)) < 10:
-            return -1 - np.array(list(map(int, texts)), dtype=np.int32)
+            return -1 - np.fromiter(map(int, texts), np.int32, len(texts))
         for text in dict.fromkeys(texts):
             if text not in self._codes:
                 self._codes[text] = self._new_code(text.strip())
-        return np.array([self._codes[text] for text in texts], dtype=np.int32)
+        return np.fromiter(map(self._codes.__getitem__, texts), np.int32, len(texts))
 
     def _new_code(self, text: str) -> int:
         if whole := re.fullmatch(r"(\d{1,9})(?:\.0+)?", text):
@@ -93,7 +101,7 @@ class DateColumn:
         axis = Timeline(first=first, frequency=frequency)
         if first in YEARS and last in YEARS and frequency in (None, 1):
             axis = Timeline("period", first, 1, day=0)
-        if (np.diff(codes) == -1).all():
+        if last - first == len(codes) - 1 and (codes[1:] < codes[:-1]).all():
             return axis, None
         positions = -1 - first - codes
         step = max(int(np.gcd.reduce(positions)), 1)
@@ -142,6 +150,9 @@ class DateColumn:
             return self._from_numbers(texts)
         if all(map(_FRACTION.fullmatch, texts)):
             return _from_fractions(texts)
+        if len(set(texts)) > 1 and all(map(_split_year, texts)):
+            self._source.note(f"a year such as {texts[0]} is dated {texts[0][:4]}")
+            return [Stamp(int(text[:4])) for text in texts]
         pivot = self._options.pivot
         stamps = []
         for text in texts:

@@ -85,6 +85,8 @@ class Values:
         if card.text == self._last.text and not skip and (doubled := repeated_card(card)):
             add_report(self.damage, doubled)
         self._last = card
+        if len(card.text) > 15:
+            self._numbers.check_digits(card.text, self._source.place)
         if self._plain and PLAIN.fullmatch(card.text):
             try:
                 values = list(map(float, card.text.split()[skip:]))

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 
-from legacy_io.banks.cells import MISSING_WORDS, is_number
+from legacy_io.banks.cells import MISSING_WORDS, is_number, read_number
 from legacy_io.banks.damage import mended_number
 from legacy_io.banks.date_column import is_date
 from legacy_io.cards import Card
@@ -32,10 +32,11 @@ DAY = _words("day dia jour tag")
 NAME = _words("uniqueid seriesid series seriesname serie itemid id name variable code ticker")
 VALUE = _words("y value values obsvalue valor wert valeur")
 TITLE = _words("title description")
-INDEX = ("", *_words("unnamed0 index obs observation t no row rownames"))
+INDEX = ("", *_words("unnamed0 index obs observation t n no row rownames"))
 REMARK = _words("remark remarks note notes comment comments footnote footnotes flag status source")
 
 _MOST_ROWS_ABOVE = 60
+_LOST_NUMBER = re.compile(r"#[A-Z/0]+[!?]|[#*]{3,}|[-+]?[Ii]nf(inity)?|=formula .*")
 
 
 def heading(cell: str) -> str:
@@ -51,7 +52,7 @@ def is_blank(cell: str) -> bool:
 
 def is_figure(cell: str) -> bool:
     """Whether a cell holds a number or a date, perhaps with a slip."""
-    if is_number(cell) or is_date(cell.strip()):
+    if is_number(cell) or is_date(cell.strip()) or _LOST_NUMBER.fullmatch(cell.strip()):
         return True
     return cell.strip()[:1].isdigit() and mended_number(cell) is not None
 
@@ -90,13 +91,22 @@ def is_coded_date(cell: str) -> bool:
 
 def runs_like_dates(column: Sequence[str]) -> bool:
     """Whether numbers are years, 1960.1 or 196001, and mostly step on as dates do."""
-    cells = [cell for cell in column if as_date(cell) or is_coded_date(cell)]
-    if len(cells) < max(3, 0.8 * len(column)):
+    cells = [cell for cell in column if (as_date(cell) and is_number(cell)) or is_coded_date(cell)]
+    if len(set(cells)) < 2 or len(cells) < 0.8 * len(column):
         return False
-    years = [int(re.sub(r"\D", "", cell)[:4]) for cell in cells]
-    steps = [high - low for low, high in pairwise(years)]
+    dates = [
+        (int(digits[:4]), int(digits[4:] or 0)) for digits in (re.sub(r"\D", "", c) for c in cells)
+    ]
+    if len(dates) == 2 or min(dates)[0] < 1500:
+        return is_run(cells)
+    steps = [b[0] - a[0] for a, b in pairwise(dates)]
     even = max(sum(step in allowed for step in steps) for allowed in ((0, 1), (0, -1), (5,), (10,)))
-    return even >= 0.8 * len(steps) and len(set(cells)) > 1
+    # A measurement such as 1813.2 also keeps its whole part, but has many more fractions.
+    parts = {part for _, part in dates}
+    recurring = len(parts) <= 12 or 2 * len(parts) <= len(dates) or "." not in "".join(cells)
+    rises = sum(a <= b for a, b in pairwise(read_number(cell) or 0 for cell in cells))
+    steady = max(rises, len(steps) - rises) >= 0.8 * len(steps)
+    return even >= 0.8 * len(steps) and recurring and steady
 
 
 def dates_across(cells: Sequence[str]) -> dict[int, str]:
@@ -151,6 +161,8 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
         after_data = data and filled[i] <= max(filled[k] for k in data)
         has_known = heading(cells[0]) in DATE + NAME and filled[i] > 1
         has_figures = any(map(is_figure, cells))
+        if max(filled) == 1 and headers[-1:] == [i - 1]:
+            has_figures = bool(re.search(r"(?<!\w)\d", "".join(cells))) or has_figures  # "about 5"
         # Under a header, a row of years is data.
         under_header = has_figures and headers and filled[headers[-1]] >= filled[i]
         if (has_known or not after_data) and not under_header and _is_header(cells):

@@ -173,6 +173,8 @@ class Planner:
         if date is None:
             date = self._known(words.DATE[:10], lambda i: any(self._columns[i]))
         self._take(date)
+        if date is not None and chosen is None and self._options.date_column != NO_COLUMN:
+            self._refuse_second_table(date)
         period = (
             self._take(self._period_column(date)) if date is not None and date == year else None
         )
@@ -187,6 +189,18 @@ class Planner:
         letter = {"m": "M", "q": "Q", "t": "Q"}.get(self._headings[period][:1], "")
         letter *= numbered and self._headings[period] in words.PERIOD
         return (date, period), "{0} " + letter + "{1}"
+
+    def _refuse_second_table(self, date: int) -> None:
+        for i in self._free:
+            dated = self._share(i, lambda cell: is_date(cell) and not is_number(cell)) > 0.8
+            between = any(map(self._is_numeric, range(date + 1, i))) and i < self._free[-1]
+            same = self._headings[i] == self._headings[date] != ""
+            if (same or (dated and between)) and self._columns[i] != self._columns[date]:
+                raise InputError(
+                    f"columns {date + 1} and {i + 1} both hold dates; give --date-column and"
+                    " --value-column, or put each table in a file of its own",
+                    self._place,
+                )
 
     def _holds_dates(self, i: int) -> bool:
         """A heading such as Month or Time may stand over parts of dates, or over measurements."""
@@ -208,11 +222,14 @@ class Planner:
         for i in self._free:
             column = self._columns[i]
             if self._headings[i] not in words.NAME + words.VALUE and words.runs_like_dates(column):
+                self._source.note(f"{self._called(i)} holds the dates")
                 return i
         first = self._free[0]
         column = self._columns[first]
         named = self._has_header and self._headings[first] in words.INDEX
-        if is_run(column) and (named or (len(column) > 3 and float(column[0]) <= 1)):
+        if is_run(column) and (
+            named or (not self._has_header and len(column) > 3 and float(column[0]) <= 1)
+        ):
             self._source.note(f"{self._called(first)} numbers the observations")
             return first
         return None
@@ -274,7 +291,10 @@ class Planner:
             counters = (i for i in numeric if self._headings[i] in (*words.INDEX, "id"))
             numbering = {i for i in counters if self._has_header and is_run(self._columns[i])}
             numeric = [i for i in numeric if i not in numbering]
-        if not dates and len(numeric) > 3 and self._is_numbered(numeric):
+        if dates:
+            numeric = [i for i in numeric if self._headings[i] not in words.YEAR + words.PERIOD[:8]]
+        least = 4 if self._has_header else len(self._columns[0]) + 1
+        if not dates and len(numeric) >= min(least, 4) and self._is_numbered(numeric):
             return self._claim({i: str(number) for number, i in enumerate(numeric, 1)})
         # Wide tables have columns that start far down.
         late = (i for i in self._free if not self._whole and all(map(is_blank, self._columns[i])))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from legacy_io.banks.damage import Draft, Floats
 from legacy_io.banks.header import Row
 from legacy_io.banks.repairs import repaired_rows
+from legacy_io.banks.rows import Block
 from legacy_io.banks.source import Source
 from legacy_io.banks.table import read_table
 from legacy_io.banks.target import COLUMNS, VERSION, Target, label_blocks
@@ -32,7 +33,10 @@ def read(source: Source) -> Iterator[Draft]:
         try:
             file = pq.ParquetFile(stream, pre_buffer=False)
             titles = _titles(file.schema_arrow.metadata or {}, source)
-            rows = repaired_rows(_rows(file, source), source.repairs, 0)
+            rows: Iterable[Row | Block] = _blocks(file, source)
+            if source.repairs:
+                single = (row for block in _blocks(file, source) for row in block.rows())
+                rows = repaired_rows(single, source.repairs, 0)
             for draft in read_table(source, rows, source.stem, headed=True):
                 draft.title = str(titles.get(draft.name, draft.title))
                 yield draft
@@ -48,23 +52,30 @@ def _titles(metadata: dict[bytes, bytes], source: Source) -> dict[str, Any]:
     return titles if isinstance(titles := ours.get("titles"), dict) else {}
 
 
-def _rows(file: Any, source: Source) -> Iterator[Row]:
+def _blocks(file: Any, source: Source) -> Iterator[Block]:
     """Arrow spells each number with the fewest digits that its own type needs: 10.2 in float32."""
     import pyarrow as pa
 
+    def block(columns: list[list[str]], first: int) -> Block:
+        lines = range(first, first + len(columns[0]))
+        return Block(columns, lines, lambda at: Card("", source.name, first + at))
+
     names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-    yield Card("", source.name, 0), ["index" if "__index_level" in name else name for name in names]
-    line = 0
-    size = max(_BATCH_CELLS // max(len(names), 1), 1)
+    if not names:
+        return
+    yield block([["index" if "__index_level" in name else name] for name in names], 0)
+    done = 0
+    size = max(_BATCH_CELLS // len(names), 1)
     for batch in file.iter_batches(size, columns=names, use_threads=False):
         columns = []
         for column in batch.columns:
             numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
-            columns.append(column.cast(pa.string()).fill_null("nan" * numeric).to_pylist())
-        for cells in zip(*columns, strict=True):
-            line += 1
-            yield Card("", source.name, line), list(cells)
-        source.advance(line / max(file.metadata.num_rows, 1))
+            texts = column.cast(pa.string()).fill_null("nan" * numeric)
+            columns.append(texts.to_numpy(zero_copy_only=False).tolist())
+        if len(batch):
+            yield block(columns, done + 1)
+        done += len(batch)
+        source.advance(done / max(file.metadata.num_rows, 1))
 
 
 def _date_type(timeline: Timeline) -> str:
@@ -111,3 +122,4 @@ def write(series: Collection[Series], path: Path, target: Target) -> None:
                 labels += dates
                 blocks.append(values)
         flush()
+    pa.default_memory_pool().release_unused()

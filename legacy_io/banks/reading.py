@@ -19,6 +19,7 @@ from legacy_io.banks.options import Options
 from legacy_io.banks.repairs import read_repairs
 from legacy_io.banks.source import Source
 from legacy_io.errors import InputError, InputWarning, Place, warn
+from legacy_io.fortran.numbers import shown_text
 from legacy_io.series import Series, Timeline
 
 PathLike = str | os.PathLike[str]
@@ -185,6 +186,7 @@ class Scan:
         name = self._unique(draft)
         if self._options.series and name not in self._options.series:
             return None
+        _check_letters(draft, source)
         _mark_missing(draft, source)
         _date(draft, self._options)
         if not len(draft.values) and not any(each.error for each in draft.damage):
@@ -234,6 +236,14 @@ class _Noting(warnings.catch_warnings):
         for each in self._caught or ():
             if isinstance(said := each.message, InputWarning):
                 self._source.report(warning("file", said.message, said.place or self._source.place))
+
+
+def _check_letters(draft: Draft, source: Source) -> None:
+    text = next((text for text in (draft.name, draft.title) if not text.isascii()), None)
+    if text and source.has_unmarked_code_page:
+        message = f"the file is not UTF-8, and {shown_text(text)} is a guess at its letters"
+        advice = "if they are wrong, give --encoding (cp850, cp1251, gbk...)"
+        draft.damage.append(warning("encoding", message, source.place, advice))
 
 
 def _mark_missing(draft: Draft, source: Source) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -51,6 +52,20 @@ class Source:
             return open(self.path, "rb") if self._data is None else io.BytesIO(self._data)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}", self.place) from None
+
+    @cached_property
+    def has_unmarked_code_page(self) -> bool:
+        """Whether letters beyond ASCII are in a code that neither the file nor the user names."""
+        if self.options.encoding or self.format in ("xlsx", "parquet"):
+            return False
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        with self.open() as stream:
+            try:
+                while (block := stream.read(1 << 20)) and b"\0" not in block[:200]:  # UTF-16
+                    decoder.decode(block)
+            except UnicodeError:
+                return True
+        return False
 
     @cached_property
     def head(self) -> list[Card]:

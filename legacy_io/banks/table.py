@@ -7,7 +7,8 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -16,14 +17,13 @@ from legacy_io.banks.damage import Damage, Draft, add_report, bad_number, warnin
 from legacy_io.banks.date_column import NO_DATE, DateColumn, Integers, spread
 from legacy_io.banks.header import Row, find_header, heading, is_blank
 from legacy_io.banks.layout import Layout, Planner
+from legacy_io.banks.rows import Block, Places, blocks, take_rows
 from legacy_io.banks.source import Source
-from legacy_io.cards import Card
 from legacy_io.errors import InputError, Place
 from legacy_io.fortran.numbers import shown_text
 
 _SAMPLE_ROWS = 2000
 _CHUNK_CELLS = 30_000
-_KEPT_CARDS = 20_000
 _SUMMARY = re.compile(r"\W*(grand +)?(totals?|sum|suma|mean|average|annual|promedio)\b", re.I)
 _FOOTNOTE = re.compile(
     r"\s*(#(?![A-Z/0]+[!?]|#)|[*†]+ ?\w|\(?\w\)|\d/ |(sources?|notes?|fuente|nota|quelle)\b)", re.I
@@ -35,23 +35,31 @@ class NoTableError(InputError):
 
 
 def read_table(
-    source: Source, rows: Iterable[Row], name: str, cut: str = "", *, headed: bool = False
+    source: Source, rows: Iterable[Row | Block], name: str, cut: str = "", *, headed: bool = False
 ) -> Iterator[Draft]:
     """Read rows whose cells were parted at ``cut``. A series with no name of its own is ``name``.
 
     ``headed`` says that the first row is known to be the header.
     """
     rows = iter(rows)
-    sample = list(islice(rows, 100))
-    widest = max((len(cells) for _, cells in sample), default=1)
-    sample += islice(rows, min(_SAMPLE_ROWS, 10 * _CHUNK_CELLS // max(widest, 1)))
-    following = list(islice(rows, 1))
+    taken = take_rows(rows, 100)
+    widest = max((len(cells) for _, cells in taken), default=1)
+    size = 100 + min(_SAMPLE_ROWS, 10 * _CHUNK_CELLS // max(widest, 1))
+    taken += take_rows(rows, size + 1 - len(taken))
+    layout, first = _planned(source, taken[:size], headed, whole=len(taken) <= size)
+    table = _Table(source, layout, name, cut)
+    size = max(_CHUNK_CELLS // layout.width, 1)
+    for block in blocks(chain(taken[first:], rows), layout.width, size, table.fitted):
+        table.add(block)
+    yield from table.drafts()
+
+
+def _planned(source: Source, sample: list[Row], headed: bool, whole: bool) -> tuple[Layout, int]:
+    """Give the layout, and the position of the first row of data."""
     header, first = (0, 1) if headed else find_header(sample)
     if not any(cell.strip() for _, cells in sample[first:] for cell in cells):
         raise NoTableError("there are no values here", source.place)
-    planner = Planner(
-        source, None if header is None else sample[header], sample[first:], not following
-    )
+    planner = Planner(source, None if header is None else sample[header], sample[first:], whole)
     try:
         layout = planner.plan()
     except InputError as error:
@@ -59,11 +67,11 @@ def read_table(
             raise
         raise NoTableError(error.message, error.place) from None
     _report_preamble(source, sample[: first if header is None else header])
-    table = _Table(source, layout, name, cut)
-    rows = chain(sample[first:], following, rows)
-    while chunk := list(islice(rows, max(_CHUNK_CELLS // layout.width, 1))):
-        table.add(chunk)
-    yield from table.drafts()
+    card, cells = sample[first]
+    if not layout.values[0].date and {cell.strip() for cell in cells} - {""} == {"-"}:
+        advice = "if it is a row of units, take it out"
+        source.report(warning("text", "this row was read as missing values", card.place(), advice))
+    return layout, first
 
 
 def _report_preamble(source: Source, rows: Sequence[Row]) -> None:
@@ -76,7 +84,7 @@ def _report_preamble(source: Source, rows: Sequence[Row]) -> None:
 
 
 class _Table:
-    """Gathers the cells in flat arrays, 20 bytes to a value, since rows may come in any order."""
+    """Gathers the cells in flat arrays, 16 bytes to a value, since rows may come in any order."""
 
     def __init__(self, source: Source, layout: Layout, name: str, cut: str) -> None:
         self._source, self._layout, self._name, self._cut = source, layout, name, cut
@@ -87,56 +95,55 @@ class _Table:
         self._suffixes = list(dict.fromkeys(column.name for column in layout.values))
         self._labels: dict[str, int] = {}
         self._titles: dict[int, str] = {}
-        self._label_codes, self._date_codes, self._lines = array("i"), array("i"), array("i")
+        self._label_codes, self._date_codes = array("i"), array("i")
         self._values = array("d")
-        self._cards: dict[int, Card] = {}
-        self._origin = source.name
+        self._places = Places(source.name, cut)
         self._damage: dict[tuple[int, str], list[Damage]] = defaultdict(list)
         self._asides: list[tuple[int, Row]] = []
         self._year = ""
 
-    def add(self, rows: list[Row]) -> None:
-        layout = self._layout
-        self._origin = rows[0][0].source
-        if {len(cells) for _, cells in rows} != {layout.width}:
-            rows = [self._fitted(row) for row in rows]
-        columns: list[Sequence[str]] = list(zip(*(cells for _, cells in rows), strict=True))
+    def add(self, block: Block) -> None:
+        layout, columns, count = self._layout, block.columns, len(block)
         texts = list(chain.from_iterable(columns[column.position] for column in layout.values))
-        flat, bad = self._numbers.many(texts, rows[0][0].place())
-        values = flat.reshape(-1, len(rows)).T
-        dates = self._encoded_dates(columns, len(rows))
+        flat, bad = self._numbers.many(texts, block.card(0).place())
+        values = flat.reshape(-1, count).T
+        dates = self._encoded_dates(columns, count)
         if layout.dates:
             suspects = (dates == NO_DATE).any(axis=1)
         else:
             suspects = (np.isnan(values) | (values == 0)).all(axis=1)
-            suspects |= self._summaries(columns, len(rows))
-        keep = np.ones(len(rows), bool)
+            if layout.values[0].position:
+                suspects |= [self._is_remark(cell) for cell in columns[0]]
+        keep = np.ones(count, bool)
         dropped = 0
         for at in np.flatnonzero(suspects).tolist():
-            if layout.dates or not self._is_data(rows[at]):
-                self._set_aside(rows[at], len(self._lines) + at - dropped)
+            if layout.dates or not self._is_data(block.row(at)):
+                self._set_aside(block.row(at), self._places.count + at - dropped)
                 keep[at], dropped = False, dropped + 1
-        for column, at in (divmod(position, len(rows)) for position in bad):
+        for column, at in (divmod(position, count) for position in bad):
             if keep[at]:
-                self._report_cell(rows[at], column)
-        if dropped:
-            rows = [row for row, kept in zip(rows, keep.tolist(), strict=True) if kept]
-            columns = list(zip(*(cells for _, cells in rows), strict=True))
+                self._report_cell(block.row(at), column)
         self._values.frombytes(values[keep].tobytes())
         self._date_codes.frombytes(dates[keep].tobytes())
-        if rows:
-            self._keep(rows, columns)
+        if dropped < count:
+            kept = np.flatnonzero(keep).tolist()
+            self._keep(Block.of([block.row(at) for at in kept]) if dropped else block)
 
-    def _keep(self, rows: list[Row], columns: list[Sequence[str]]) -> None:
-        keys = list(zip(*(columns[i] for i in self._layout.names), strict=True)) or [()] * len(rows)
-        codes = {key: self._label(key) for key in dict.fromkeys(keys)}
+    def _keep(self, block: Block) -> None:
+        names = [block.columns[i] for i in self._layout.names]
+        keys: Sequence[Any] = (
+            list(zip(*names, strict=True))
+            if len(names) > 1
+            else names[0]
+            if names
+            else [""] * len(block)
+        )
+        codes = {key: self._label(key if len(names) > 1 else [key]) for key in dict.fromkeys(keys)}
         self._label_codes.extend(map(codes.__getitem__, keys))
-        self._lines.extend([card.line for card, _ in rows])
+        self._places.add(block)
         if self._layout.title is not None:
-            for key, title in zip(keys, columns[self._layout.title], strict=True):
+            for key, title in zip(keys, block.columns[self._layout.title], strict=True):
                 self._titles.setdefault(codes[key], self._text(title))
-        if len(self._cards) < _KEPT_CARDS and len(rows[0][0].text) < 1000:
-            self._cards.update((card.line, card) for card, _ in rows)
 
     def _text(self, cell: str) -> str:
         return unescaped(cell.strip()) if self._cut else cell.strip()
@@ -150,7 +157,7 @@ class _Table:
         for suffix in suffixes:
             add_report(self._damage[label, suffix], damage)
 
-    def _fitted(self, row: Row) -> Row:
+    def fitted(self, row: Row) -> Row:
         card, cells = row
         width = self._layout.width
         if any(map(str.strip, cells[width:])):
@@ -158,13 +165,13 @@ class _Table:
             if any(map(is_number, cells[width:])) and not _FOOTNOTE.match(cells[0]):
                 message = f"this row has {len(cells)} cells, and the header {width}"
                 advice = "quote a cell that holds the separator, or take out the surplus"
-                damage = Damage("surplus", message, self._place(card, width), advice)
+                damage = Damage("surplus", message, self._places.of_cell(card, width), advice)
                 self._blame(row, damage, self._suffixes)
             else:
                 self._source.note(f"line {card.line}: {extra}, beside the table, was not read")
         return card, cells[:width] + [""] * (width - len(cells))
 
-    def _encoded_dates(self, columns: list[Sequence[str]], count: int) -> Integers:
+    def _encoded_dates(self, columns: Sequence[Sequence[str]], count: int) -> Integers:
         """Give a code for each row and template."""
         if not self._dated:
             return np.zeros((count, 0), np.int32)
@@ -182,13 +189,8 @@ class _Table:
         texts = [each.format(*row) if all(row) else "" for row in cells for each in self._templates]
         return self._dates.encode(texts).reshape(count, -1)
 
-    def _summaries(self, columns: list[Sequence[str]], count: int) -> Sequence[bool]:
-        """Mark the rows whose first cell may be no name or value, but "Total" or "Source:"."""
-        if self._layout.values[0].position == 0:
-            return [False] * count
-        return [self._is_remark(cell) for cell in columns[0]]
-
     def _is_remark(self, lead: str) -> bool:
+        """Whether a first cell is no name or value, but "Total" or "Source:"."""
         if self._layout.names:
             return bool(re.match(r"(?i)\s*(sources?|notes?|fuente|nota|quelle) ?:", lead))
         return bool(_SUMMARY.match(lead) or (_FOOTNOTE.match(lead) and not is_blank(lead)))
@@ -217,7 +219,7 @@ class _Table:
 
     def _report_cell(self, row: Row, number: int) -> None:
         column = self._layout.values[number]
-        text, place = row[1][column.position], self._place(row[0], column.position)
+        text, place = row[1][column.position], self._places.of_cell(row[0], column.position)
         damage = bad_number(text.strip(), place, columns=False)
         if is_number(text):
             advice = "the others have the other decimal mark; see --decimal-mark"
@@ -228,25 +230,12 @@ class _Table:
             damage = bad_number(text.strip(), exact) if start else damage
         self._blame(row, damage, [column.name])
 
-    def _place(self, card: Card, position: int) -> Place:
-        """The columns of a cell: characters in a line of text, else the table's own column."""
-        if not self._cut:
-            return card.place(position + 1)
-        cut = re.escape(self._cut)
-        pattern = r'"[^"]*"|\S+' if self._cut == " " else rf'(?<![^{cut}])(?:"[^"]*"|[^{cut}])*'
-        cell = next(islice(re.finditer(pattern, card.text), position, None), None)
-        return (
-            card.place(cell.start() + 1, max(cell.end(), cell.start() + 1))
-            if cell
-            else card.place()
-        )
-
     def _judge_asides(self) -> list[int]:
         """Report the rows that were left out. Gives the positions of empty ones among the data."""
         empty = []
         for rows_before, row in self._asides:
             card, cells = row
-            inside = 0 < rows_before < len(self._lines)
+            inside = 0 < rows_before < self._places.count
             text = shown_text(" ".join(filter(None, map(str.strip, cells))))
             has_values = any(map(is_number, self._value_cells(row)))
             lead = next(filter(str.strip, cells), "")
@@ -256,7 +245,7 @@ class _Table:
                 self._source.report(warning("text", f"the row {text} was left out", card.place()))
             elif has_values and self._layout.dates and not _FOOTNOTE.match(lead):
                 date = shown_text(" ".join(cells[i].strip() for i in self._layout.dates).strip())
-                place = self._place(card, self._layout.dates[0])
+                place = self._places.of_cell(card, self._layout.dates[0])
                 advice = "write it as 1960, 1960Q1 or 1960-01-31, or give --date-column none"
                 self._blame(
                     row, Damage("date", f"{date} is no date", place, advice), self._suffixes
@@ -273,7 +262,7 @@ class _Table:
     def drafts(self) -> Iterator[Draft]:
         empty = self._judge_asides()
         if empty and (self._layout.names or not self._source.options.blanks):
-            place = Place(self._origin, self._lines[empty[0] - 1] + 1)
+            place = Place(self._places.source, self._places.line(empty[0] - 1) + 1)
             advice = "give --blanks missing if it stands for a missing value"
             if not self._layout.names:
                 self._source.report(warning("blank", "this empty row was skipped", place, advice))
@@ -291,7 +280,7 @@ class _Table:
                 draft = self._draft("/".join(filter(None, [label, suffix])), rows, numbers)
                 draft.title = self._titles.get(code, "")
                 draft.damage[:0] = self._damage.pop((code, suffix), [])
-                if not label and self._layout.names:
+                if not label and self._layout.names and len(draft.values):
                     advice = "write the series' name on every row, or give --name-column none"
                     draft.damage.append(
                         Damage("name", "this row has no name", draft.where(0), advice)
@@ -306,19 +295,17 @@ class _Table:
     def _draft(self, name: str, rows: slice | Integers, numbers: list[int]) -> Draft:
         """Make the series that lies in these rows and these of the value columns."""
         layout, count = self._layout, len(numbers)
-        lines = np.frombuffer(self._lines, np.int32)[rows]
+        members = range(rows.start, rows.stop) if isinstance(rows, slice) else rows
         chosen = slice(numbers[0], numbers[0] + 1) if count == 1 else numbers
         values = (
             np.frombuffer(self._values).reshape(-1, len(layout.values))[rows][:, chosen].ravel()
         )
 
         def where(position: int) -> Place:
-            if not len(lines):
-                return Place(self._origin)
-            line = int(lines[min(position // count, len(lines) - 1)])
-            if line not in self._cards:
-                return Place(self._origin, line)
-            return self._place(self._cards[line], layout.values[numbers[position % count]].position)
+            if not len(members):
+                return Place(self._places.source)
+            row = int(members[min(position // count, len(members) - 1)])
+            return self._places.of_row(row, layout.values[numbers[position % count]].position)
 
         draft = Draft(name or self._name, values, where)
         if self._dated and len(values):

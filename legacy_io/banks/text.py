@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import dropwhile, islice
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from legacy_io.datafile.margins import is_sequence
 from legacy_io.errors import InputError
 from legacy_io.fortran.numbers import shown_text
 
+_IBM_EXPONENT = re.compile(r"(\.[0-9]*[ED]) (?=[0-9][0-9])")
 _RULE = re.compile(r"\s*[-=_][-=_ ]{3,}")
 
 
@@ -74,49 +75,65 @@ def read(source: Source) -> Iterator[Draft]:
         reason = "the file is empty" if not prose else "no line of values was found"
         raise InputError(f"{reason}; see --from, --fortran-format and --skip", source.place)
     sample = [card for card in body[:60] if not is_prose(card.text)] or body[:1]
-    cards = source.cards()
-    cards = chain([next(card for card in cards if card == body[0])], cards)
-    sequence: list[Damage] = []
+    cards: Iterator[Card] = dropwhile(lambda card: card != body[0], source.cards())
+    damage = []
     if is_identified(sample):
         source.note("columns 73-80 are identification")
-        sample = [card._replace(text=card.text[:72]) for card in sample]
-        sequence = sequence_damage((c for c in source.cards() if c.line >= body[0].line), 73)
-        cards = (card._replace(text=card.text[:72]) for card in cards)
+        damage = sequence_damage((c for c in source.cards() if c.line >= body[0].line), 73)
+        cards, sample = map(_without_margin, cards), list(map(_without_margin, sample))
     if source.options.decimal_mark != "," and commas_part_values(sample):
         cards, sample = map(_without_commas, cards), list(map(_without_commas, sample))
+    if any(_IBM_EXPONENT.search(card.text) for card in sample):
+        cards, sample = map(_with_signs, cards), list(map(_with_signs, sample))
     stated = stated_count(prose)
     counts = [len(card.text.split()) for card in sample]
     if len(counts) > 2 and counts[0] == 1 < min(counts[1:3]) and _is_count(sample[0]):
-        stated = int(sample[0].text), next(cards)
-        counts = counts[1:]
-    usual = Counter(counts[:-1] or counts).most_common(1)[0]
-    values = Values(source, word_reader(source, sample))
-    _gather(values, cards, usual[0] if 2 * usual[1] > len(counts) - 1 else 0, source)
-    draft = values.draft(source.stem, title_of(prose))
-    # Lines typed freely may well differ in length; cards in columns do not.
-    ends = Counter(tuple(word.end() for word in re.finditer(r"\S+", c.text)) for c in sample)
-    if max(ends.values()) < max(usual[1], 2):
-        draft.damage = [replace(d, error=False) if d.kind == "length" else d for d in draft.damage]
-    draft.damage += sequence
+        stated, sample = (int(sample[0].text), next(cards)), sample[1:]
+    draft = _series(source, cards, sample)
+    draft.title = title_of(prose)
+    draft.damage += damage + _doubts_of_start(draft, prose, sample[0])
     if stated:
         check_count(draft, *stated, spare=max(counts))
-    elif len(values) > 10 and draft.values[0] == len(values) - 1 and _is_count(sample[0]):
-        message = "the first value is the number of values after it"
-        advice = f"give --skip {sample[0].line} if it is a count"
-        unlike = (
-            not np.fmin.reduce(draft.values[1:])
-            <= draft.values[0]
-            <= np.fmax.reduce(draft.values[1:])
-        )
-        draft.damage.append(
-            replace(doubt("count", message, sample[0].place(), advice), error=unlike)
-        )
     date_by_title(draft, prose, source)
     if prose:
         source.note(f"the values start on line {body[0].line}")
     if max(counts) > 1:
         source.note("the values were read across the lines, as one series")
     yield draft
+
+
+def _series(source: Source, cards: Iterable[Card], sample: list[Card]) -> Draft:
+    counts = [len(card.text.split()) for card in sample]
+    usual, times = Counter(counts[:-1] or counts).most_common(1)[0]
+    values = Values(source, word_reader(source, sample))
+    _gather(values, cards, usual if 2 * times > len(counts) - 1 else 0, source)
+    draft = values.draft(source.stem)
+    # Lines typed freely may well differ in length, unlike cards in columns or a line of headings.
+    ends = Counter(tuple(word.end() for word in re.finditer(r"\S+", c.text)) for c in sample)
+    if max(ends.values()) < max(times, 2) and counts[0] >= usual - 1 > 0:
+        draft.damage = [replace(d, error=False) if d.kind == "length" else d for d in draft.damage]
+    return draft
+
+
+def _doubts_of_start(draft: Draft, prose: list[Card], first: Card) -> list[Damage]:
+    """The last line of prose may be a value with a remark, and the first value a count."""
+    if prose and is_number(prose[-1].text.split()[0]) and prose[-1].line == first.line - 1:
+        message = f"{shown_text(prose[-1].text.strip())} starts with a number, but was not read"
+        return [warning("text", message, prose[-1].place(), "if it is a value, take out the words")]
+    count, rest = draft.values[:1].sum(), draft.values[1:]
+    if count != len(rest) or count < 10 or not _is_count(first):
+        return []
+    message = "the first value is the number of values after it"
+    damage = doubt("count", message, first.place(), f"give --skip {first.line} if it is a count")
+    return [replace(damage, error=not np.fmin.reduce(rest) <= count <= np.fmax.reduce(rest))]
+
+
+def _without_margin(card: Card) -> Card:
+    return card._replace(text=card.text[:72])
+
+
+def _with_signs(card: Card) -> Card:
+    return card._replace(text=_IBM_EXPONENT.sub(r"\1+", card.text))
 
 
 def _is_count(card: Card) -> bool:

@@ -123,7 +123,7 @@ def _fitness(cards: Sequence[Card], layout: _Layout) -> float:
             continue
         inner = shape if before else shape.lstrip()
         inner = inner if after else inner.rstrip()
-        if inner and set(inner) == {"v"}:
+        if set(inner) == {"v"} and (before or after or len(inner) >= 4):
             sound += 1
         elif (before or after) and shape.count("v") >= 0.75 * layout.frequency:
             sound += 0.7

@@ -141,13 +141,14 @@ def test_a_repair_that_does_not_fit_is_refused(save, repair):
 
 def test_repairs_leave_the_original_untouched(save):
     path = save("1\n2\n2\n4\n3\n")
-    repairs = '# usprograms repairs, version 1\nbank.dat:3: delete\nbank.dat:5: move before 4\nbank.dat:6: insert "5"\n'
+    repairs = "# usprograms repairs, version 1\nbank.dat:3: delete\n"
+    repairs += 'bank.dat:5: move before 4\nbank.dat:6: insert "5"\n'
     assert read_bank(path, repairs=save(repairs, "r.txt"))[0].values.tolist() == [1, 2, 3, 4, 5]
     assert path.read_text() == "1\n2\n2\n4\n3\n"
 
 
 def test_series_stream_until_the_damage(save):
-    text = lines(x11("1r") + x11("1r", label="B", values=["6?"] + VALUES[1:]))
+    text = lines(x11("1r") + x11("1r", label="B", values=["6?", *VALUES[1:]]))
     stream = iter_series(save(text))
     assert next(stream).name == "SALES"
     with pytest.raises(InputError, match=r"bank\.dat:4: columns 1-6"):

@@ -31,6 +31,8 @@ def table(text):
         "Year,Month,a,b|1960,Jan,1.5,NA|,Feb,2,4|,Mar,3,5|Total,,6.5,9",
         '"","date","a","b"|"1",1960-01-01,1.5,NA|"2",1960-02-01,2,4|"3",1960-03-01,3,5',
         "date     a    b|1960-01  1.5  .|1960-02  2    4|1960-03  3    5",
+        "date     a     b|1960-01  1.5|1960-02  2     4|1960-03  3     5",
+        "a b|Jan 1960 1.5 NA|Feb 1960 2 4|Mar 1960 3 5",
         "sep=;|date;a;b|;tons;tons|19600101;1.5;|19600201;2;4|19600301;3;5",
         "# exported 2020|time\ta\tb|1960\t1.5\t|1960.083\t2\t4|1960.167\t3\t5",
     ],
@@ -56,6 +58,8 @@ def test_layouts(read, text, name):
         ("1960.0 1961.0 1962.0", "1960"),
         ("1950 1955 1960", "1950"),
         ("0 1 2", "0"),
+        ("2000/01 2001/02 2002/03", "2000"),
+        ("2020-W52 2020-W53 2021-W01", "2020-12-21"),
         ("1960-01-07 1960-01-08 1960-01-11", "1960-01-07"),
         ("1960-01-01T23:00 1960-01-02T00:00 1960-01-02T01:00", "1960-01-01 23:00:00"),
     ],
@@ -96,6 +100,16 @@ def test_year_by_month_grids(read, rows):
     assert shown(bank) == {"bank": ("1960-02", list(range(1, 14)))}
 
 
+def test_a_grid_in_columns_keeps_its_empty_cells(read):
+    text = "     Qtr1 Qtr2 Qtr3 Qtr4|1949            132  129|1950  115  126  141  135|1951  145"
+    assert shown(read(table(text))) == {"bank": ("1949Q3", [132, 129, 115, 126, 141, 135, 145])}
+
+
+def test_lost_digits_are_said(read):
+    assert [each.kind for each in read("y\n9007199254740993\n").damage] == ["digits"]
+    assert not read("y\n1.019999999999999929e+01\n10.199999999999999289457264\n").damage
+
+
 def test_a_grid_without_a_header_needs_its_frequency(read):
     text = table("1960 1 2 3 4|1961 5 6 7 8|1962 9 10 11 12")
     assert "--frequency 4" in read(text).errors[0].message
@@ -106,7 +120,8 @@ def test_a_grid_without_a_header_needs_its_frequency(read):
 def test_years_across_the_top_under_lines_of_metadata(read):
     text = '"Data Source","Indicators",||"Last Updated","2024-06-28",||'
     text += '"Country Name","Country Code","Indicator","1960","1961","1962",|'
-    text += '"Peru","PER","GDP","","1990","1991",|"Chile","CHL","GDP","","","",|"Mali","MLI","GDP","1","2","3",'
+    text += '"Peru","PER","GDP","","1990","1991",|"Chile","CHL","GDP","","","",|'
+    text += '"Mali","MLI","GDP","1","2","3",'
     assert shown(read(table(text), "bank.csv")) == {
         "Peru": ("1961", [1990, 1991]),
         "Mali": ("1960", [1, 2, 3]),
@@ -121,6 +136,12 @@ def test_years_across_the_top_under_lines_of_metadata(read):
         ('y|1.5|""|3', {"bank": ("1", [1.5, None, 3])}),
         ("Umsatz|1,5|2|3,25", {"Umsatz": ("1", [1.5, 2, 3.25])}),
         ('sales|"1,234.5"|(12)|$7|Source: us', {"sales": ("1", [1234.5, -12, 7])}),
+        ("1960Q1,5|1960Q2,6", {"bank": ("1960Q1", [5, 6])}),
+        ("1.5,2.5,3.5|4.5", {"bank": ("1", [1.5, 2.5, 3.5, 4.5])}),
+        (
+            "p,q|1813.2,1|1813.1,2|1813.4,3",
+            {"p": ("1", [1813.2, 1813.1, 1813.4]), "q": ("1", [1, 2, 3])},
+        ),
         ("gas,co2|1.5,50|2,51", {"gas": ("1", [1.5, 2]), "co2": ("1", [50, 51])}),
         ("date,x,y|1960,1,2|1961,3,4", {"x": ("1960", [1, 3]), "y": ("1960", [2, 4])}),
         ("year;gdp|1960;1.234,5|1961;2\xa0345,5", {"gdp": ("1960", [1234.5, 2345.5])}),
@@ -152,6 +173,11 @@ def test_columns_and_numbers(read, text, expected):
         ("date,gdp|1960-01,1|1960-02,2|2960-03,3", "no line stands between"),
         ('name,year,y|a,1960,1|"a,1961,2|a,1962,3', "quote"),
         ("gdp|1|oops|3", "not a number"),
+        ("year,a,year,b|1960,1,1970,5|1961,2,1971,6", "both hold dates"),
+        ("year a b|1960 1 25|1961 333|1962 4444 5", "fewer than 3 cells"),
+        ("1,234|2,345|3,456", "--decimal-mark"),
+        ("gdp|about 1|2|3", "not a number"),
+        ("gdp|#DIV/0!|2|3", "not a number"),
         ("unique_id,ds,y|a,1,1|,2,2", "no name"),
         ("unique_id,ds,y", "no values"),
     ],
@@ -167,10 +193,24 @@ def test_gaps_and_exact_repeats_are_warnings(read):
     assert len(bank[0].warnings) == 2
 
 
+def test_a_guessed_code_page_is_said(read):
+    text = table("year,Цена|1960,1|1961,2").encode("cp1251")
+    assert [each.kind for each in read(text).damage] == ["encoding"]
+    bank = read(text, encoding="cp1251")
+    assert (bank.names, bank.damage) == (["Цена"], ())
+
+
 def test_columns_can_be_chosen(read):
     text = table("when,k,p,q|1960-01-03,7,1,2|1961-05-04,7,3,4|1961-05-05,8,5,6")
     bank = read(text, date_column="none", name_column="K", value_column="4")
     assert shown(bank) == {"7": ("1", [2, 4]), "8": ("1", [6])}
+
+
+def test_damage_far_down_a_table_has_its_line(read):
+    rows = [f"a,{i},{i % 7}" for i in range(1, 30_001)]
+    rows[25_000:25_002] = ["", rows[25_000], "a,25002,999999"]
+    (damage,) = read(lines(["unique_id,ds,y", *rows]), "bank.csv").damage
+    assert (damage.kind, damage.place.line) == ("missing-code", 25_004)
 
 
 def test_a_long_table_beyond_the_sample(read):

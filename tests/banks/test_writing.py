@@ -22,7 +22,7 @@ texts = (words | st.text(st.characters(categories=["L", "N", "P", "S", "Zs"]), m
     str.strip
 )
 periods = st.builds(
-    lambda year, frequency, part: Timeline("period", year * frequency + part % frequency, frequency),
+    lambda year, frequency, part: Timeline("period", year * frequency + part, frequency),
     st.integers(1700, 2100), st.sampled_from([1, 4, 12]), st.integers(0, 11),
 )  # fmt: skip
 any_axis = (
@@ -39,7 +39,10 @@ any_axis = (
 )
 
 
-def banks(axes, values, names=texts.filter(bool), titles=texts, most=3):
+labels = texts.filter(bool)
+
+
+def banks(axes, values, names=labels, titles=texts, most=3):
     series = st.builds(Series, names, st.lists(values, min_size=1, max_size=16), axes, titles)
     return st.lists(series, min_size=1, max_size=most, unique_by=lambda each: each.name)
 
