@@ -64,6 +64,12 @@ class VectorArma:
         free = [factor.values[factor.free] for factor in self.ar + self.ma]
         return np.concatenate([*free, self.constant if self.has_constant else []])
 
+    @property
+    def parameters_by_row(self) -> Array:
+        """How many parameters each series' equation has."""
+        constants = np.full(len(self.constant), int(self.has_constant))
+        return np.asarray(constants + sum(f.free.sum(axis=(0, 2)) for f in self.ar + self.ma))
+
     def with_parameters(self, parameters: Array) -> VectorArma:
         """Give the same structure with new values."""
         factors = []

@@ -13,8 +13,8 @@ from usprograms.numerics.marquardt import Minimum, Settings, StopReason, minimis
 from usprograms.numerics.vector_arma import MatrixFactor, VectorArma, nearest_root
 
 _MOST_ROUNDS = 500
-_LEAST_DAMPING = 1e-10
-_STEP = Settings(most_iterations=1, change_tolerance=1e-6, gain_tolerance=1e-11)
+_LEAST_DAMPING = 1e-12
+_STEP = Settings(most_iterations=1, change_tolerance=1e-6, gain_tolerance=1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,13 +105,16 @@ def _starts(model: VectorArma, series: Array) -> list[VectorArma]:
     if not (model.ar and model.ma):
         return [model]
     held = tuple(MatrixFactor(f.lags, f.values, np.zeros_like(f.free)) for f in model.ma)
-    return [model, replace(_alternate(replace(model, ma=held), series, 2).model, ma=model.ma)]
+    return [model, replace(_alternate(replace(model, ma=held), series, 1).model, ma=model.ma)]
 
 
 def _alternate(model: VectorArma, series: Array, most: int = _MOST_ROUNDS) -> VectorFit:
     """Renew Σ after every Marquardt step. Each half lowers (A.5), as a full inner search would."""
     surface = _Surface(model, series)
-    parameters, settings = model.parameters, _STEP
+    # An autoregression of one factor is linear in its parameters, and needs no damping.
+    linear = len(model.ar) <= 1 and not any(factor.free.any() for factor in model.ma)
+    settings = replace(_STEP, damping=_LEAST_DAMPING) if linear else _STEP
+    parameters = model.parameters
     rounds, stop = 0, StopReason.ITERATION_LIMIT
     while stop is StopReason.ITERATION_LIMIT and rounds < most:
         found = surface.descend(parameters, settings)

@@ -1,0 +1,86 @@
+"""``system``: from the data and a specification through the report's seven steps."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from legacy_io.errors import InputError
+from legacy_io.series import Series
+from usprograms.modeling import stationarity
+from usprograms.modeling.data import as_bank
+from usprograms.modeling.frames import index_kind
+from usprograms.modeling.system.estimation import estimate, identity_gap
+from usprograms.modeling.system.model import System
+from usprograms.modeling.system.search import search
+from usprograms.modeling.system.specification import Specification, read_specification
+from usprograms.modeling.system.structure import Structure
+from usprograms.modeling.system.terms import Form, Identity, Term
+from usprograms.modeling.vector import panel
+from usprograms.modeling.vector.transform import Transform, choose_transform
+
+__all__ = ["system"]
+
+MOST_VALUES = 20_000
+
+
+def system(
+    data: Any,
+    specification: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    significance: float = 0.05,
+) -> System:
+    """Model an economy from a mapping of series, a frame or a file.
+
+    Args:
+        specification: a TOML file of the inputs, outputs, identities, groups and policies, or a
+            mapping with its keys.
+        significance: the chance, for each equation, that the search admits a false link.
+    """
+    plan = read_specification(specification)
+    significance = panel.check_significance(significance)
+    series = _variables(data, plan)
+    gaps = {identity.text: identity_gap(identity, series) for identity in plan.identities}
+    transforms = {name: plan.transforms.get(name) or _transform(series[name]) for name in series}
+    sides: dict[str, Form | Identity] = {
+        name: Form(Term(name, 0, transforms[name]), ()) for name in plan.outputs
+    }
+    stated: list[Form | Identity] = [*plan.equations, *plan.identities]
+    sides |= {side.output: side for side in stated}
+    lags = plan.lags or _usual_lags(series[plan.outputs[0]])
+    structure = search(Structure(sides, transforms), plan, series, lags, significance)
+    equations = {equation.output: equation for equation in estimate(structure, series)}
+    return System(series, equations, gaps, lags, plan, structure, index_kind(data))
+
+
+def _variables(data: Any, plan: Specification) -> dict[str, Series]:
+    """Step I. Series that the specification does not name play no part."""
+    bank = as_bank(data)
+    chosen = []
+    for name in plan.outputs + plan.inputs:
+        found = [series for series in bank if series.name == name]
+        if not found:
+            advice = panel.unknown(name, [series.name for series in bank])
+            raise InputError(f'the data have no series "{name}"; {advice}', plan.places[name])
+        if found[1:]:
+            raise InputError(f'{len(found)} series are named "{name}"; give each its own name')
+        chosen += found
+    shared = panel.common(chosen)
+    if len(shared[0]) > MOST_VALUES:
+        raise InputError(f"the series have {len(shared[0])} values; the limit is {MOST_VALUES}")
+    return {series.name: series for series in shared}
+
+
+def _transform(series: Series) -> Transform:
+    """Step II.1. The log is taken where it clearly fits better."""
+    period = series.timeline.period
+    seasonal = int(max(choose_transform(series, False, period, 0).differences, default=0) > 1)
+    gain = stationarity.transform_gains(series, seasonal, period).get(0.0, 0.0)
+    return choose_transform(series, gain > stationarity.CLEAR_GAIN, period)
+
+
+def _usual_lags(series: Series) -> int:
+    """A year of quarters or months, and otherwise 2; but no more than 1 for every 15 values."""
+    period = series.timeline.period
+    return max(min(period if 2 < period <= 12 else 2, len(series) // 15), 1)

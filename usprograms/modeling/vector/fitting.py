@@ -1,0 +1,108 @@
+"""``varma``: from a user's data and orders to a vector model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from legacy_io.errors import InputError
+from legacy_io.series import Series
+from usprograms.modeling.frames import index_kind
+from usprograms.modeling.vector import panel
+from usprograms.modeling.vector.factors import blank_model, fix
+from usprograms.modeling.vector.model import VectorModel
+from usprograms.modeling.vector.transform import Transform
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.errors import ModelError
+from usprograms.numerics.regression import dependent_columns
+from usprograms.numerics.vector_arma import VectorArma
+from usprograms.numerics.wilson import estimate
+
+__all__ = ["varma"]
+
+MOST_SERIES = 20
+MOST_PARAMETERS = 500
+_MOST_CELLS = 100_000_000
+
+Lags = int | str | Sequence[int] | Sequence[Sequence[int]]
+Orders = int | Sequence[int] | Mapping[str, int]
+
+
+def varma(
+    data: Any,
+    ar: Lags = 0,
+    ma: Lags = 0,
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    log: bool | Iterable[str] = False,
+    diff: Orders = 0,
+    seasonal_diff: Orders = 0,
+    period: int | None = None,
+    mean: bool | None = None,
+) -> VectorModel:
+    """Estimate a vector ARMA model of a mapping of series, a frame, a matrix or a file.
+
+    Args:
+        ar, ma: an order; the lags of one factor, [1, 4]; or those of several, [[1], [4], [3, 10]],
+            which may be written "(1)(4)(3,10)". Factors are multiplied from left to right.
+        fixed: elements that are not estimated, as {"ma4[1,2]": 0}, or whole matrices with None
+            for what is free, as {"ma4": [[None, 0], [0, None]]}.
+        log: model the logs of all the series, or of those named.
+        diff, seasonal_diff: how many differences, for all series, for each, or by name.
+        period: the lag of the seasonal difference, if not that of the dates.
+        mean: whether the equations have constants. By default they do, unless every series is
+            differenced.
+    """
+    bank = panel.common(panel.several(data, MOST_SERIES))
+    names = [series.name for series in bank]
+    regular = panel.orders(diff, names, "diff")
+    seasonal = panel.orders(seasonal_diff, names, "seasonal_diff")
+    lag = panel.seasonal_period(period, bank[0], any(seasonal))
+    transforms = tuple(
+        Transform.of(logs, d or 0, seasonal_d or 0, lag)
+        for logs, d, seasonal_d in zip(panel.logged(log, names), regular, seasonal, strict=True)
+    )
+    if mean is None:
+        mean = not all(transform.differences for transform in transforms)
+    start = blank_model(ar, ma, len(bank), bool(mean))
+    fix(start, {} if fixed is None else fixed, names)
+    _check_size(start, len(bank[0]), max(transform.degree for transform in transforms))
+    stationary = _stationary(bank, transforms)
+    found = estimate(start, stationary)
+    return VectorModel(bank, transforms, found, start, stationary, index_kind(data))
+
+
+def _check_size(model: VectorArma, length: int, differenced: int) -> None:
+    size, count = len(model.constant), len(model.parameters)
+    if count > MOST_PARAMETERS:
+        raise InputError(
+            f"the model has {count} parameters, and the limit is {MOST_PARAMETERS}; use fewer "
+            "series or lags, or fix elements at zero"
+        )
+    if length * size * (count + size * len(model.ma_polynomial)) > _MOST_CELLS:
+        raise InputError(f"{length} values of each series are too many for a model of this size")
+    usable = length - differenced - (len(model.ar_polynomial) - 1)
+    longest = max((max(factor.lags) for factor in model.ma), default=0)
+    # With fewer, the covariance matrix of the shocks can be made singular.
+    widest = int(model.parameters_by_row.max())
+    if usable <= (needed := widest + max(size, longest)):
+        raise ModelError(
+            f"too many parameters for the data: with {widest} in one equation, the model needs "
+            f"{needed + 1} values after differences and lags, and has {max(usable, 0)}; use fewer "
+            "series or lags, or fix elements at zero"
+        )
+
+
+def _stationary(bank: Sequence[Series], transforms: Sequence[Transform]) -> Array:
+    pairs = list(zip(bank, transforms, strict=True))
+    spelled = [transform.spell(series.name) for series, transform in pairs]
+    for name, (series, transform) in zip(spelled, pairs, strict=True):
+        if transform.flattens(series):
+            raise ModelError(f"{name} is constant; leave the series out")
+    columns = np.column_stack([transform.padded(series) for series, transform in pairs])
+    columns = columns[max(transform.degree for transform in transforms) :]
+    if guilty := [spelled[place] for place in dependent_columns(columns - columns.mean(axis=0))]:
+        raise ModelError(f"the series are collinear: {', '.join(guilty)}; leave one of them out")
+    return columns

@@ -1,0 +1,141 @@
+"""The summaries of a system and of its forecasts."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from usprograms.reports import equations, text
+from usprograms.reports.model import span
+
+if TYPE_CHECKING:
+    from usprograms.modeling.prediction import Forecast
+    from usprograms.modeling.system.estimation import Equation
+    from usprograms.modeling.system.model import PolicyForecast, System
+    from usprograms.numerics.arrays import Array
+
+
+def system_title(system: System) -> str:
+    """Give one line that counts the variables."""
+    outputs, inputs = len(system.outputs), len(system.inputs)
+    return f"System of {text.counted(outputs, 'output')} and {text.counted(inputs, 'input')}"
+
+
+def system_summary(system: System) -> str:
+    """Give the result of each of the report's steps."""
+    gaps = [
+        [identity, text.number(round(gap, 9), 3)] for identity, gap in system.identities.items()
+    ]
+    return text.sections(
+        text.section(system_title(system), f"  {span(system.series[system.outputs[0]])}"),
+        text.section("Each variable on its own (step II)", _variables(system)),
+        text.section("Identities (step III)", text.table(["", "largest gap"], gaps))
+        if gaps
+        else "",
+        text.section("Links (steps V and VI)", _links(system)),
+        text.section("Groups, split at feedback (steps IV and V)", _groups(system)),
+        *map(_equation, system.equations.values()),
+        text.section("Standard error of the next value, with the inputs known", _errors(system)),
+    )
+
+
+def _variables(system: System) -> str:
+    rows = [
+        [
+            system.transforms[name].spell(name),
+            "input" if name in system.inputs else "output",
+            model.specification.label + " with a mean" * model.specification.mean,
+            text.number(model.sigma, 4),
+            "" if not model.checks else "passes" if model.checks.passed else "FAILS",
+        ]
+        for name, model in system.models.items()
+    ]
+    return text.table(["stationary form", "", "model", "sigma", "checks"], rows, (0, 1, 2, 4))
+
+
+def _links(system: System) -> str:
+    rows = [
+        [
+            *(link.cause, "-->", link.effect, ",".join(map(str, link.lags))),
+            *(link.origin, "in a feedback loop" * link.feedback),
+        ]
+        for link in system.links
+    ]
+    header = ["cause", "", "effect", "lags", "origin", ""]
+    idle = [name for name in system.inputs if all(link.cause != name for link in system.links)]
+    lines = [text.table(header, rows, range(6)) if rows else "  none"]
+    if idle:
+        lines.append(text.paragraph(f"No link, and so no effect of a policy: {', '.join(idle)}."))
+    return "\n".join(lines)
+
+
+def _groups(system: System) -> str:
+    groups = system.groups.items()
+    rows = [[name, " | ".join(map(", ".join, parts))] for name, parts in groups if parts]
+    return text.table([], rows, left=(0, 1))
+
+
+def _equation(equation: Equation) -> str:
+    constant, *others = equation.coefficients
+    terms = [(constant.value, ""), *((one.value, one.term) for one in others), (1, "shock")]
+    header = ["", "estimate", "s.e.", "p", "by OLS"]
+    rows = [
+        [
+            *(one.term, text.number(one.value), text.number(one.standard_error, 4)),
+            *(text.probability(one.p_value), text.number(one.ols)),
+        ]
+        for one in equation.coefficients
+    ]
+    shown = slice(-1 if equation.method == "OLS" else None)
+    notes = [
+        f"Sigma {text.number(equation.variance**0.5, 4)}, from {len(equation.residuals)} values."
+    ]
+    if test := equation.ljung_box:
+        verdict = ": the residuals are AUTOCORRELATED" * (test.p_value < 0.05)
+        notes.append(f"Ljung-Box p {text.probability(test.p_value)}{verdict}.")
+    strength = text.number(equation.instrument_strength, 3) + ", WEAK" * equation.weak
+    instruments = f"Instruments (F {strength}): {', '.join(equation.instruments)}."
+    return text.section(
+        f"Equation of {equation.output}: {equation.origin}, by {equation.method} (step VII)",
+        equations.wrapped(f"{equation.left} = {equations.signed_sum(terms, 5)}"),
+        text.table(header[shown], [row[shown] for row in rows]),
+        text.paragraph(" ".join(notes)),
+        text.paragraph(instruments) if equation.instruments else "",
+    )
+
+
+def _errors(system: System) -> str:
+    rows = [
+        [name, text.number(alone, 4), text.number(joint, 4)]
+        for name, (alone, joint) in system.one_step_errors.items()
+    ]
+    return text.table(["", "own model", "system"], rows)
+
+
+def policy_summary(forecast: PolicyForecast) -> str:
+    """Give a table for each variable. A policy's change is from unchanged policy."""
+    (_, unchanged), *others = forecast.policies.items()
+    tables = []
+    for name, base in unchanged.items():
+        known = name in forecast.inputs
+        alternatives = {
+            policy: forecasts[name].values - base.values
+            for policy, forecasts in others
+            if not known or np.any(forecasts[name].values != base.values)
+        }
+        heading = f"Path of the input {name}" if known else f"Forecasts of {name}"
+        tables.append(text.section(heading, _policy_table(base, alternatives, known)))
+    return text.sections(*tables)
+
+
+def _policy_table(base: Forecast, changes: dict[str, Array], known: bool) -> str:
+    size = float(np.abs(base.values).max())
+    width = float(np.min(base.upper - base.lower)) / 2
+    precision = width / 10 if width > 1e-9 * size else size / 100
+    columns = [("unchanged", base.values), *([] if known else list(base.columns.items())[1:])]
+    for policy, change in changes.items():
+        columns += [(policy, base.values + change), ("change", change)]
+    dates = map(base.timeline.short_label, range(len(base)))
+    rows = zip(dates, *(text.column(values, precision) for _, values in columns), strict=True)
+    return text.table(["date" if base.timeline.dated else "time", *(h for h, _ in columns)], rows)
