@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 import shlex
+from collections.abc import Callable
 from typing import Any
 
 from legacy_io.atomic import write_text
@@ -48,6 +49,8 @@ def numbers(text: str) -> list[float]:
 
 
 def identify(parser: argparse.ArgumentParser) -> None:
+    from usprograms.cli.inputs import add_input_options
+
     add = parser.add_argument
     add("file", metavar="FILE", help=_FILE)
     add_series_option(parser)
@@ -59,21 +62,25 @@ def identify(parser: argparse.ArgumentParser) -> None:
     add("--lags", type=int, metavar="K", help="how many correlations to give")
     add("--plot", metavar="FILE", help=_PLOT)
     add("--json", action="store_true", help="print JSON instead of the summary")
+    add_input_options(parser, responses=False)
     add_reading_options(parser)
-    parser.epilog = "example:\n  usprograms identify airline.csv --plot airline.png"
+    parser.epilog = (
+        "examples:\n"
+        "  usprograms identify airline.csv --plot airline.png\n"
+        "  usprograms identify co2.csv --input gas.csv\n\n"
+        "With --input, the differencing is the noise's, and logs are taken only if asked for."
+    )
     parser.set_defaults(run=_identify)
 
 
 def _identify(arguments: argparse.Namespace) -> int:
-    found = identification.identify(
-        read_one(arguments, arguments.file),
-        d=arguments.diff,
-        seasonal_d=arguments.seasonal_diff,
-        period=arguments.period,
-        log=arguments.log,
-        power=arguments.power,
-        lags=arguments.lags,
-    )
+    options: dict[str, Any] = {"d": arguments.diff, "seasonal_d": arguments.seasonal_diff}
+    options |= {name: getattr(arguments, name) for name in ("period", "log", "power", "lags")}
+    if arguments.inputs:
+        from usprograms.cli.transfer import identify_response
+
+        return identify_response(arguments, options, _reading_flags(arguments))
+    found = identification.identify(read_one(arguments, arguments.file), **options)
     if arguments.plot:
         found.plot(arguments.plot)
     words = ["usprograms", "fit", arguments.file, *_reading_flags(arguments)]
@@ -95,17 +102,14 @@ def _reading_flags(arguments: argparse.Namespace) -> list[str]:
     return words
 
 
-def fit(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help=_FILE)
-    add_series_option(parser)
-    add = parser.add_argument_group("the model").add_argument
+def add_model_options(add: Callable[..., object]) -> None:
+    """Add the flags of an ARIMA model, which ``transfer`` takes for its noise."""
     add(
         "--order", type=numbers, metavar="p,d,q", help="autoregression, differences, moving average"
     )
     add("--seasonal", type=numbers, metavar="P,D,Q,s", help="s may be left to the dates")
     add("--ar-lags", type=numbers, metavar="L,...", help="the only autoregressive lags, as 1,4")
     add("--ma-lags", type=numbers, metavar="L,...", help="the only moving-average lags")
-    add("--operator", type=numbers, metavar="1,...", help="more differencing: 1,0,1 is 1 + B^2")
     add("--log", action="store_true", default=None, help="model the natural log")
     add("--power", type=float, metavar="P", help="model this power of the series")
     add(
@@ -114,6 +118,14 @@ def fit(parser: argparse.ArgumentParser) -> None:
         help="estimate a mean, which is a drift after differencing (default: if not differenced)",
     )
     add("--method", choices=ESTIMATORS, help="likelihood, or least squares (default: exact)")
+
+
+def fit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help=_FILE)
+    add_series_option(parser)
+    add = parser.add_argument_group("the model").add_argument
+    add_model_options(add)
+    add("--operator", type=numbers, metavar="1,...", help="more differencing: 1,0,1 is 1 + B^2")
     add("--load", metavar="MODEL", help="use a saved model; FILE then holds any new observations")
     add = parser.add_argument_group("results").add_argument
     add("--horizon", type=int, metavar="H", help="forecast this many periods")
@@ -133,7 +145,7 @@ def fit(parser: argparse.ArgumentParser) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    _check_results(arguments)
+    check_results(arguments)
     model, horizon = _model(arguments), arguments.horizon
     forecast = model.forecast(horizon, level=arguments.level) if horizon else None
     overfitting = model.overfit() if arguments.overfit else None
@@ -172,7 +184,7 @@ def _model(arguments: argparse.Namespace) -> Model:
     return fitting.fit(read_one(arguments, arguments.file), **given)
 
 
-def _check_results(arguments: argparse.Namespace) -> None:
+def check_results(arguments: argparse.Namespace) -> None:
     """Refuse, before any work, results that cannot be given or would replace an input."""
     normal_multiple(arguments.level)
     if arguments.horizon is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -27,6 +27,9 @@ from usprograms.numerics.gaps import pairwise_correlations
 from usprograms.plain import plain
 from usprograms.reports.identification import fit_flags, identification_summary
 from usprograms.reports.model_plots import plot_identification
+
+if TYPE_CHECKING:
+    from usprograms.modeling.transfer.identification import InputIdentification
 
 __all__ = ["Identification", "identify"]
 
@@ -110,25 +113,48 @@ class Identification:
         }
 
 
+class _Options(TypedDict, total=False):
+    d: int | None
+    seasonal_d: int | None
+    period: int | None
+    log: bool | None
+    power: float | None
+    lags: int | None
+
+
+@overload
+def identify(data: Any, *, input: None = None, **options: Unpack[_Options]) -> Identification: ...
+@overload
+def identify(data: Any, *, input: Any, **options: Unpack[_Options]) -> InputIdentification: ...
 def identify(
     data: Any,
     *,
+    input: Any = None,
     d: int | None = None,
     seasonal_d: int | None = None,
     period: int | None = None,
     log: bool | None = None,
     power: float | None = None,
     lags: int | None = None,
-) -> Identification:
+) -> Identification | InputIdentification:
     """Suggest an ARIMA model for a list, an array, a pandas object or a file.
 
     Args:
+        input: a series or an ``Input``. The suggestion is then for the response to it: the
+            differencing is that of the noise, and there is no transform unless one is given.
         d, seasonal_d: the numbers of differences, if they are not to be chosen.
         period: the seasonal period; 1 for none. By default that of the dates, and for an
             undated series 4, 7, 12 or 24 if it clearly repeats at one of those.
         log, power: the transform, if it is not to be chosen. ``log=False`` means none.
         lags: how many correlations to give.
     """
+    if input is not None:
+        from usprograms.modeling.transfer.identification import identify_input
+
+        differencing = {"d": d, "seasonal_d": seasonal_d, "period": period}
+        return identify_input(
+            data, input, form.transform_power(bool(log), power), lags, differencing
+        )
     series = observed_span(as_series(data))
     if log is not None or power is not None:
         power = form.transform_power(bool(log), power)

@@ -78,6 +78,12 @@ class Transfer:
         """The longest lag of the undifferenced input that enters the response."""
         return values_lost(self.differencing) + self.delay + degree(self.input_lags)
 
+    @property
+    def gain(self) -> float:
+        """ω(1) / δ(1): where the response to a unit step settles, if it does."""
+        below = float(self.denominator.sum())
+        return float(self.numerator.sum()) / below if below else np.nan
+
     def impulse_weights(self, count: int) -> Array:
         """Give v_0..v_(count-1), the response to a unit pulse in the differenced input."""
         return weights(self.numerator, self.denominator, count)

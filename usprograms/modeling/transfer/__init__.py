@@ -1,0 +1,1 @@
+"""Transfer functions and interventions: identification, estimation and forecasts."""

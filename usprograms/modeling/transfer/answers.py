@@ -1,0 +1,122 @@
+"""Forecasts from a PACK 2 run, with PACK's own estimates. The original stopped short of them."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from legacy_io.errors import InputError, warn
+from legacy_io.series import Series, Timeline
+from usprograms import pack2
+from usprograms.modeling.prediction import check_horizon
+from usprograms.modeling.transfer.forecasting import (
+    Course,
+    Origin,
+    Process,
+    TransferForecast,
+    futures,
+    with_future,
+)
+from usprograms.modeling.transforms import transform
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.errors import ModelError
+from usprograms.numerics.polynomial import apply
+from usprograms.numerics.transfer import Noise, TransferModel, differencer, values_lost
+
+__all__ = ["forecast_answers"]
+
+
+def forecast_answers(
+    answers: str | os.PathLike[str] | pack2.Result,
+    horizon: int,
+    *,
+    future: Any = None,
+    level: float = 95,
+) -> TransferForecast:
+    """Forecast the run in a file of PACK 2 answers, or the result of ``pack2.run``.
+
+    A continuous input is forecast by its prewhitening model. An intervention that changed once
+    keeps its last value, one with a seasonal pattern repeats it, and any other is zero. ``future``
+    gives later values instead, by the inputs' titles or as X1, X2 and so on.
+    """
+    horizon = check_horizon(horizon)
+    result = answers if isinstance(answers, pack2.Result) else _only_run(answers)
+    for message in result.warnings:
+        warn(message)
+    origin, titles = origin_of(result), [one.series.title for one in result.job.inputs]
+    numbered = [f"X{number}" for number in range(1, len(titles) + 1)]
+    given = futures(future, titles, dict(zip(numbered, titles, strict=True)))
+    courses = [
+        _course(result, origin, number, horizon, given.get(title))
+        for number, title in enumerate(titles)
+    ]
+    return origin.forecast(courses, horizon, level)
+
+
+def _only_run(path: str | os.PathLike[str]) -> pack2.Result:
+    jobs = pack2.read_answers(path)
+    if len(jobs) != 1:
+        raise InputError(
+            f"{os.fspath(path)} holds {len(jobs)} runs; give what pack2.run returns for one"
+        )
+    return pack2.run(jobs[0])
+
+
+def origin_of(result: pack2.Result) -> Origin:
+    """Give the end of a run's data. Its times count from 1 at the first observation used."""
+    model, chosen, output = result.model, result.best.transformation, result.job.output
+    skipped = model.start - values_lost(model.differencing)
+    values = chosen(output.values)[skipped:]
+    effect = apply(differencer(model.differencing), values) - result.best.noise
+    series = Series(output.title, values, Timeline().shifted(skipped))
+    return Origin(model, series, effect, result.mean_square**0.5, chosen.power, chosen.shift)
+
+
+def _course(
+    result: pack2.Result, origin: Origin, number: int, horizon: int, future: Series | None
+) -> Course:
+    given = result.job.inputs[number]
+    series, chosen = Series(given.series.title, given.series.values), given.transformation
+    if future is not None:
+        series = with_future(series, len(series), future)
+    values = transform(replace(series, values=series.values + chosen.shift), chosen.power)
+    if (own := given.prewhitening) is not None:
+        series = replace(series, values=values)
+        return origin.course(series, number, horizon, lambda: _prewhitening(own, given.values))
+    if np.isnan(values).any():
+        raise InputError(f'the future values of "{series.name}" have a gap; fill it')
+    if len(values) >= (count := origin.end + horizon):
+        return Course(values[:count], f"{series.name} is given, and taken as certain.")
+    pattern, said = _intervention(values, _season(result.model))
+    first = f"is given to time {len(values)}, and then " * (future is not None)
+    ahead = np.resize(pattern, count - len(values))
+    return Course(np.append(values, ahead), f"{series.name} {first}is assumed to {said}.")
+
+
+def _prewhitening(noise: Noise, values: Array) -> tuple[Process, str]:
+    """PACK is not told the variance of an input's shocks, so it is measured on the input."""
+    process = Process.of_noise(noise, 1.0)
+    if len(values) <= len(process.differencing):
+        raise ModelError("a prewhitening model spans the whole input; give its future values")
+    sigma = float(np.sqrt(np.nanmean(process.shocks(values) ** 2)))
+    return replace(process, sigma=sigma), "its prewhitening model"
+
+
+def _season(model: TransferModel) -> int:
+    """Give the longest lag at which anything in the model is differenced."""
+    taken = [*model.differencing, *model.noise.differencing]
+    taken += [one for each in model.transfers for one in each.differencing + each.integration]
+    return max((one.lag for one in taken), default=1)
+
+
+def _intervention(values: Array, season: int) -> tuple[Array, str]:
+    """Guess what an indicator does next, as a pattern to repeat."""
+    last, earlier = values[-season:], values[-2 * season : -season]
+    if np.count_nonzero(np.diff(values)) <= 1:
+        return values[-1:], f"stay at {values[-1]:g}, as it has changed no more than once"
+    if np.ptp(last) and np.array_equal(last, earlier):
+        return last, f"repeat its last {season} values, which repeat the {season} before"
+    return np.zeros(1), "be zero, as it has come and gone with no pattern"

@@ -1,0 +1,133 @@
+"""The delay and orders of a response, chosen by BIC near the lags that the correlations show."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from legacy_io.series import Series
+from usprograms.modeling.data import observed_span, window
+from usprograms.modeling.identification import identify
+from usprograms.modeling.specification import Specification
+from usprograms.modeling.transfer.fitting import fit_specified
+from usprograms.modeling.transfer.inputs import Driver, response_form
+from usprograms.modeling.transfer.model import TransferFit
+from usprograms.numerics.admissible import to_partials
+from usprograms.numerics.arrays import Array
+from usprograms.numerics.errors import ModelError
+from usprograms.numerics.linear import solve
+from usprograms.numerics.polynomial import operator
+
+_MOST_NUMERATOR = 6
+_MOST_DENOMINATOR = 2
+_ROOM = 3
+"""How far past the largest correlation a numerator may reach."""
+
+
+class Orders(NamedTuple):
+    """Box and Jenkins' b, s and r."""
+
+    delay: int
+    numerator: int
+    denominator: int
+
+    def neighbours(self) -> Iterator[Orders]:
+        b, s, r = self
+        moves = [(1, -1, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 1, -1), (0, 2, 0), (-2, 2, 0)]
+        for sign in (1, -1):
+            yield from (Orders(b + sign * x, s + sign * y, r + sign * z) for x, y, z in moves)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Every candidate is fitted to the same dates, so that their likelihoods can be compared."""
+
+    output: Series
+    driver: Driver
+    reach: int
+    starts: tuple[Orders, ...]
+
+    @classmethod
+    def around(cls, output: Series, driver: Driver, runs: Sequence[tuple[int, int]]) -> Search:
+        """Start from runs of large correlations, each given by its first lag and its peak."""
+        starts = [Orders(first, min(peak - first, _MOST_NUMERATOR), 1) for first, peak in runs]
+        starts += [Orders(peak, 0, 0) for _, peak in runs]
+        return cls(output, driver, max(peak for _, peak in runs) + _ROOM, tuple(starts))
+
+    def driver_for(self, orders: Orders) -> Driver:
+        b, s, r = orders
+        form = response_form(b, range(1, s + 1), range(1, r + 1))
+        return replace(self.driver, form=form, stated=self.driver.model)
+
+    def span(self, reach: int) -> Series:
+        """Give the output from the first date at which the input is known so far back."""
+        first = self.output.timeline.offset(self.driver.series.timeline) + reach
+        return observed_span(window(self.output, max(first, 0), len(self.output)))
+
+    def run(
+        self, alone: Specification, known: dict[str, Any]
+    ) -> tuple[dict[Orders, float], Specification]:
+        """Rank responses beside all-purpose noise, identify the noise, and rank them again.
+
+        ``alone`` is the output's own model, which lends its differencing to the first round.
+        """
+        fits = self._descend(self.starts, replace(alone, ar_lags=(1, 2), ma_lags=()))
+        best = next(iter(fits.values()))
+        left = replace(best.series, values=best.noise)
+        noise = replace(identify(left, log=False, **known).specification, power=alone.power)
+        noise = noise if best.sigma else best.specification
+        fits = self._descend([*list(fits)[:3], *self.starts], noise)
+        return {orders: one.bic for orders, one in fits.items()}, noise
+
+    def _descend(self, starts: Iterable[Orders], noise: Specification) -> dict[Orders, TransferFit]:
+        """Move to the best neighbour until there is none better. Give all tried, the best first."""
+        output, tried, waiting = self.span(self.reach), set(), list(starts)
+        fits: dict[Orders, TransferFit] = {}
+        failure = ModelError("no response could be fitted")
+        while waiting:
+            for orders in dict.fromkeys(waiting):
+                near = min(fits.items(), key=_rank)[1] if fits else None
+                tried.add(orders)
+                try:
+                    acting = [self.driver_for(orders)]
+                    fits[orders] = fit_specified(output, acting, noise, near=near)
+                except ModelError as error:
+                    failure = error
+            if not fits:
+                raise failure
+            fits = dict(sorted(fits.items(), key=_rank))
+            waiting = [one for one in next(iter(fits)).neighbours() if self._allows(one)]
+            waiting = [one for one in waiting if one not in tried]
+        return fits
+
+    def _allows(self, orders: Orders) -> bool:
+        b, s, r = orders
+        return (
+            b >= 0
+            and 0 <= s <= min(_MOST_NUMERATOR, self.reach - b)
+            and 0 <= r <= _MOST_DENOMINATOR
+        )
+
+
+def _rank(entry: tuple[Orders, TransferFit]) -> tuple[float, int]:
+    """Order by BIC, and exact fits by their size."""
+    orders, fitted = entry
+    return fitted.bic if fitted.sigma else -math.inf, orders.numerator + orders.denominator
+
+
+def starting_values(weights: Array, orders: Orders) -> list[float] | None:
+    """Solve δ(B) v(B) = ω(B) B^b for the ω, then the δ (Box and Jenkins, 11.2.2)."""
+    b, s, r = orders
+    if len(weights) <= b + s + r:
+        return None
+    padded = np.append(np.zeros(r), weights[b:])
+    lag = np.arange(1, r + 1)
+    deltas = solve(padded[r + s + lag[:, None] - lag], padded[r + s + lag]) if r else np.zeros(0)
+    if deltas is None or to_partials(operator(deltas)) is None:
+        return None
+    first, *others = np.convolve(weights[b:], operator(deltas))[: s + 1].tolist()
+    return [first, *(-value for value in others), *deltas.tolist()]

@@ -1,0 +1,249 @@
+"""Forecasts of an output from its inputs, given or forecast (Box and Jenkins, 11.5)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product as pairs
+from typing import Any
+
+import numpy as np
+
+from legacy_io.errors import InputError
+from legacy_io.series import Series
+from usprograms.modeling.checks import FEWEST_RESIDUALS
+from usprograms.modeling.data import as_bank, observed_span
+from usprograms.modeling.model import Model
+from usprograms.modeling.prediction import LONGEST_HORIZON, Forecast, normal_multiple
+from usprograms.modeling.transfer.inputs import placed
+from usprograms.modeling.transforms import restore
+from usprograms.numerics.admissible import to_partials
+from usprograms.numerics.arma import expand
+from usprograms.numerics.arrays import Array, all_finite
+from usprograms.numerics.errors import ModelError
+from usprograms.numerics.polynomial import differencing, product, recurse, weights
+from usprograms.numerics.prediction import Predictions, predict
+from usprograms.numerics.transfer import Noise, TransferModel, differencer
+from usprograms.reports import text
+
+__all__ = ["TransferForecast"]
+
+
+@dataclass(frozen=True, eq=False)
+class TransferForecast(Forecast):
+    """Forecasts, with what they take the inputs' future to be."""
+
+    assumptions: tuple[str, ...] = ()
+
+    def summary(self) -> str:
+        """Give the forecasts as a table to read, and the assumptions under it."""
+        return text.section(super().summary(), *map(text.paragraph, self.assumptions))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give plain data, for JSON."""
+        return super().to_dict() | {"assumptions": list(self.assumptions)}
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """ar(B) (differencing(B) x - mean) = ma(B) a, with σ the deviation of a."""
+
+    ar: Array
+    ma: Array
+    differencing: Array
+    mean: float
+    sigma: float
+
+    @classmethod
+    def of_model(cls, model: Model) -> Process:
+        operators = expand(model.arma.ar), expand(model.arma.ma), model.specification.differencing
+        return cls(*operators, model.mean, model.sigma)
+
+    @classmethod
+    def of_noise(cls, noise: Noise, sigma: float) -> Process:
+        ar, ma, taken = (
+            expand(noise.arma.ar),
+            expand(noise.arma.ma),
+            differencer(noise.differencing),
+        )
+        mean, trend = noise.mean or 0.0, noise.trend or 0.0
+        if to_partials(ar) is None:
+            # PACK allows an autoregression that is not stationary. It acts as differencing does.
+            return cls(np.ones(1), ma, product(ar, taken), mean * ar.sum() + trend, sigma)
+        return cls(ar, ma, taken, mean + trend / ar.sum(), sigma)
+
+    def predict(self, values: Array, horizon: int = 0) -> Predictions:
+        extended = np.append(values, np.full(horizon, np.nan))
+        return predict(self.ar, self.ma, self.differencing, extended, self.mean)
+
+    def shocks(self, values: Array) -> Array:
+        """Give the one-step errors, scaled to one variance, and NaN where there is none."""
+        first = int(np.isnan(values).argmin())
+        predicted = self.predict(values[first:])
+        errors = (values[first:] - predicted.values) / predicted.deviations
+        return np.append(np.full(first, np.nan), errors)
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """An input from the start of the model's axis to the horizon, and the source of its errors."""
+
+    values: Array
+    assumption: str
+    process: Process | None = None
+    known: int = 0
+    """With a process: how many of the values were not forecast."""
+    shocks: Array = field(default_factory=lambda: np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """A model and its output's past. The model's axis begins ``model.start`` before the effect."""
+
+    model: TransferModel
+    output: Series
+    """Transformed. It begins as long before the effect as the model's differencing takes."""
+    effect: Array
+    """What the inputs and the start-up explain of the differenced output."""
+    sigma: float
+    power: float = 1.0
+    shift: float = 0.0
+
+    @property
+    def end(self) -> int:
+        return self.model.start + len(self.effect)
+
+    def course(
+        self, series: Series, number: int, horizon: int, own: Callable[[], tuple[Process, str]]
+    ) -> Course:
+        """Take a transformed input as far as it is given, and on from there by its own model.
+
+        ``own`` gives that model and its description, and is called only if they are needed.
+        """
+        future = self.output.timeline.shifted(len(self.output))
+        axis, count, name = future.shifted(-self.end), self.end + horizon, series.name
+        known = axis.offset(series.timeline) + len(series)
+        needed = count - self.model.transfers[number].delay
+        values = placed(series, axis, count)
+        unseen = self.end - self.model.transfers[number].delay
+        if (gaps := np.isnan(values[unseen : min(known, needed)])).any():
+            date = axis.short_label(unseen + int(gaps.argmax()))
+            raise InputError(f'"{name}" has no value at {date}, but has later ones; fill the gap')
+        if known >= needed > self.end:
+            return Course(values, f"{name} is given, and taken as certain.")
+        if known >= needed:
+            return Course(values, f"{name} needs no future values: its delay covers the horizon.")
+        process, label = own()
+        values[known:] = process.predict(series.values, count - known).values[len(series) :]
+        shocks = placed(replace(series, values=process.shocks(series.values)), axis, count)
+        given = f"given to {axis.short_label(known - 1)}, and then " * (known > self.end)
+        said = f"{name} is {given}forecast by {label}; the limits include that error."
+        return Course(values, said, process, known, shocks)
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def forecast(self, courses: Sequence[Course], horizon: int, level: float) -> TransferForecast:
+        """Forecast in the output's own units, from courses that run to the horizon."""
+        taken = differencer(self.model.differencing)
+        effect = np.append(self.effect, self._future_effect(courses, horizon))
+        summed = np.append(np.zeros(len(taken) - 1), recurse(taken, effect))
+        noise = Process.of_noise(self.model.noise, self.sigma)
+        noise = replace(noise, differencing=product(noise.differencing, taken))
+        predicted = noise.predict(self.output.values - summed[:-horizon], horizon)
+        centre = (summed + predicted.values)[-horizon:]
+        variance = (self.sigma * predicted.deviations[-horizon:]) ** 2
+        spread = normal_multiple(level) * np.sqrt(variance + self._input_variance(courses, horizon))
+        if not all_finite(centre + spread):
+            raise ModelError(
+                "the forecasts overflow, as the model is explosive; shorten the horizon"
+            )
+        figures = restore(np.array([centre, centre - spread, centre + spread]), self.power)
+        values, *limits = figures - self.shift
+        lower, upper = limits[::-1] if self.power < 0 else limits
+        timeline = self.output.timeline.shifted(len(self.output))
+        assumptions = tuple(course.assumption for course in courses)
+        return TransferForecast(
+            self.output.name, values, lower, upper, level, timeline, assumptions=assumptions
+        )
+
+    def _future_effect(self, courses: Sequence[Course], horizon: int) -> Array:
+        """Run the responses from rest, and carry on by how much the effect has differed from that.
+
+        The difference is a constant and a start-up, so it follows the denominators' own recursion.
+        """
+        transfers = self.model.transfers
+        total = np.zeros(self.end + horizon)
+        for transfer, course in zip(transfers, courses, strict=True):
+            total += transfer.response(np.nan_to_num(course.values))
+        rest = self.effect - total[self.model.start : self.end]
+        below = product(
+            differencing(1),
+            *(expand(one.output_lags) for one in transfers),
+            *map(differencer, dict.fromkeys(one.integration for one in transfers)),
+        )
+        if len(rest) < len(below) - 1:
+            raise ModelError(
+                "the series is shorter than its denominators' lags; nothing can follow"
+            )
+        return np.asarray(total[self.end :] + recurse(below, np.zeros(horizon), rest))
+
+    def _input_variance(self, courses: Sequence[Course], horizon: int) -> Array:
+        """Give what the errors of the inputs' forecasts add (11.5.6), with their correlations."""
+        count, paths = self.end + horizon, []
+        for transfer, course in zip(self.model.transfers, courses, strict=True):
+            if own := course.process:
+                above = product(transfer.numerator, differencer(transfer.differencing), own.ma)
+                below = product(transfer.denominator, differencer(self.model.differencing))
+                psi = weights(above, product(below, own.ar, own.differencing), count - course.known)
+                paths.append((own.sigma * psi, course))
+        variance = np.zeros(count)
+        correlations = _correlations([course.shocks for _, course in paths])
+        for (i, (first, one)), (j, (second, other)) in pairs(enumerate(paths), repeat=2):
+            shared = count - max(one.known, other.known)
+            variance[-shared:] += correlations[i, j] * np.cumsum(first[:shared] * second[:shared])
+        return np.maximum(variance[self.end :], 0)
+
+
+def _correlations(shocks: Sequence[Array]) -> Array:
+    """Correlate the inputs' shocks. With too few dates in common they are taken as unrelated."""
+    if len(shocks) > 1:
+        rows = np.array(shocks)
+        rows = rows[:, ~np.isnan(rows).any(axis=0)]
+        if rows.shape[1] >= FEWEST_RESIDUALS and np.ptp(rows, axis=1).all():
+            return np.asarray(np.corrcoef(rows))
+    return np.eye(len(shocks))
+
+
+def futures(
+    given: Any, names: Sequence[str], aliases: Mapping[str, str] | None = None
+) -> dict[str, Series]:
+    """Match future values to the inputs by name. For a single input, any name will do."""
+    bank = () if given is None else as_bank(given)
+    if len(bank) == len(names) == 1 and not isinstance(given, Mapping):
+        return {names[0]: bank[0]}
+    known = {**(aliases or {}), **{name: name for name in names}}
+    for series in bank:
+        if series.name not in known:
+            listed = ", ".join(f'"{name}"' for name in known)
+            advice = f"name them {listed}" if known else "this model takes none"
+            raise InputError(f'"{series.name}" is no input that has future values; {advice}')
+    return {known[series.name]: series for series in bank}
+
+
+def with_future(series: Series, past: int, future: Series) -> Series:
+    """Put future values after the first ``past`` of an input, in place of any that it has there.
+
+    Dated values go by their dates. Undated ones follow on, less any repetition of the whole past.
+    """
+    history, origin = placed(series, series.timeline, past), series.timeline.shifted(past)
+    values = future.values
+    if future.timeline.dated and origin.dated:
+        values = placed(
+            future, origin, min(origin.offset(future.timeline) + len(future), LONGEST_HORIZON)
+        )
+    elif np.array_equal(values[:past], history, equal_nan=True):
+        values = values[past:]
+    if np.isnan(values).all():
+        raise InputError(
+            f'the future values of "{series.name}" have none from {origin.short_label(0)} on'
+        )
+    return observed_span(replace(series, values=np.append(history, values)))
