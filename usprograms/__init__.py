@@ -1,3 +1,70 @@
-"""The Box-Jenkins programs of the 1970s and 80s, and their methods for today's series."""
+"""The Box-Jenkins programs of the 1970s and 80s, and their methods for today's series.
+
+The public names are those of ``__all__`` here and in the modules that docs/architecture.md lists.
+Each is imported on first use, so that a replay starts quickly.
+"""
+
+from typing import TYPE_CHECKING
+
+from legacy_io.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from legacy_io.errors import InputError, InputWarning
+    from usprograms.modeling.automatic import forecast
+    from usprograms.modeling.causality import causality
+    from usprograms.modeling.evaluation import evaluate
+    from usprograms.modeling.fitting import fit
+    from usprograms.modeling.identification import identify
+    from usprograms.modeling.model import Model
+    from usprograms.modeling.prediction import Forecast
+    from usprograms.modeling.saving import load_model
+    from usprograms.modeling.system.building import system
+    from usprograms.modeling.transfer.answers import forecast_answers
+    from usprograms.modeling.transfer.fitting import transfer
+    from usprograms.modeling.transfer.inputs import Input, Pulse, Step
+    from usprograms.modeling.vector.fitting import varma
+    from usprograms.numerics.errors import ModelError
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Forecast",
+    "Input",
+    "InputError",
+    "InputWarning",
+    "Model",
+    "ModelError",
+    "Pulse",
+    "Step",
+    "causality",
+    "evaluate",
+    "fit",
+    "forecast",
+    "forecast_answers",
+    "identify",
+    "load_model",
+    "system",
+    "transfer",
+    "varma",
+]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "legacy_io.errors": "InputError InputWarning",
+        "usprograms.modeling.automatic": "forecast",
+        "usprograms.modeling.causality": "causality",
+        "usprograms.modeling.evaluation": "evaluate",
+        "usprograms.modeling.fitting": "fit",
+        "usprograms.modeling.identification": "identify",
+        "usprograms.modeling.model": "Model",
+        "usprograms.modeling.prediction": "Forecast",
+        "usprograms.modeling.saving": "load_model",
+        "usprograms.modeling.system.building": "system",
+        "usprograms.modeling.transfer.answers": "forecast_answers",
+        "usprograms.modeling.transfer.fitting": "transfer",
+        "usprograms.modeling.transfer.inputs": "Input Pulse Step",
+        "usprograms.modeling.vector.fitting": "varma",
+        "usprograms.numerics.errors": "ModelError",
+    },
+)
