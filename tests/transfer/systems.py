@@ -11,7 +11,7 @@ def arma(rng, count, ar=(1,), ma=(1,), sigma=1.0):
 
 
 def system(seed, count, *, delay=2, omega=(2,), delta=(1, -0.6), sigma=1.0):
-    """An output and its AR(1) input about 10, with AR(1) noise. Both have a past that is cut off."""
+    """An output and its AR(1) input about 10, with AR(1) noise. Their first values are cut off."""
     rng = np.random.default_rng(seed)
     x = arma(rng, count, (1, -0.7))
     y = lfilter([0] * delay + list(omega), delta, x) + arma(rng, count, (1, -0.5), sigma=sigma)

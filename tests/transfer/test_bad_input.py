@@ -56,6 +56,7 @@ def test_a_longer_undated_input_is_taken_to_run_into_the_future():
         ({"flat": np.ones(60)}, {}, '"flat" is constant'),
         ({"t": TIMES / 10}, {"order": (0, 2, 0)}, 'nothing is left of "t" after differencing'),
         (Input(X, numerator=30), {}, "too many parameters for the data: 32"),
+        (Input(TIMES == 58, numerator=2), {}, 'nothing is left of "x"'),
         (Step(1), {}, "no observation precedes it"),
         (Pulse(60, decay=True), {}, "no later observation"),
     ],

@@ -22,7 +22,7 @@ def test_series_j_has_the_books_delay_and_orders(published, tmp_path):
     assert found.input_arguments == {"delay": 3, "numerator": 2, "denominator": 1}
     assert found.related
     assert not found.has_feedback
-    # PACK prints these ω and δ. With its ratio of deviations, the weights would be a quarter of this.
+    # PACK prints these ω and δ. Its own ratio of deviations would make the ω far too small.
     printed = [-0.53077, 0.37983, 0.51814, 0.54926]
     assert list(found.starting_values.values()) == pytest.approx(printed, abs=0.07)
     found.plot(tmp_path / "j.svg")

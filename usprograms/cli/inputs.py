@@ -100,7 +100,7 @@ class Reader:
                 self._series(word, name) if is_file else self._series(self.arguments.file, word)
             )
         except InputError as error:
-            lead = "" if is_file else f'--input "{word}" is no file, and as a series here: '
+            lead = "" if is_file else f'--input "{word}" is no file, and '
             message = lead + error.message.replace("--series", "--input-series")
             raise InputError(message, error.place) from None
         return Input(series, log=log, model=model or None, **settings)

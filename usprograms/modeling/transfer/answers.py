@@ -47,11 +47,12 @@ def forecast_answers(
     for message in result.warnings:
         warn(message)
     origin, titles = origin_of(result), [one.series.title for one in result.job.inputs]
-    numbered = [f"X{number}" for number in range(1, len(titles) + 1)]
-    given = futures(future, titles, dict(zip(numbered, titles, strict=True)))
+    names = [f"X{number}" for number in range(1, len(titles) + 1)]
+    unique = {one: names[number] for number, one in enumerate(titles) if titles.count(one) == 1}
+    given = futures(future, names, unique)
     courses = [
-        _course(result, origin, number, horizon, given.get(title))
-        for number, title in enumerate(titles)
+        _course(result, origin, number, horizon, given.get(name))
+        for number, name in enumerate(names)
     ]
     return origin.forecast(courses, horizon, level)
 

@@ -235,15 +235,19 @@ class Design:
         white = whiten(expand(()), expand(()), sample)
         if white is None:
             raise ModelError("the likelihood cannot be computed across these gaps; difference less")
-        rows = white.rows[1 + self.startup_size :]
+        self.check_regressors(white.rows[1 + self.startup_size :])
+
+    def check_regressors(self, rows: Array) -> None:
+        """Refuse whitened rows of the ω and the mean that vanish, or depend on one another."""
         owners: list[str] = []
         for driver, values in zip(self.drivers, self.inputs, strict=True):
-            if np.abs(rows[len(owners)]).max() <= _ROUNDING * np.nanmax(np.abs(values)):
+            own = rows[len(owners) :][: len(driver.form.input_lags[0].lags)]
+            if np.abs(own).max(axis=1).min() <= _ROUNDING * np.nanmax(np.abs(values)):
                 raise ModelError(
-                    f'nothing is left of "{driver.name}" after differencing, at the dates that are'
-                    " observed; leave it out, or difference less"
+                    f'nothing is left of "{driver.name}" after differencing, at the dates that'
+                    " count; leave it out, or use less differencing or fewer lags"
                 )
-            owners += [f'"{driver.name}"'] * len(driver.form.input_lags[0].lags)
+            owners += [f'"{driver.name}"'] * len(own)
         owners.append("the mean" if self.has_level else "the drift")
         if tied := list(dict.fromkeys(owners[column] for column in dependent_columns(rows.T))):
             what = " and ".join(tied) if tied[1:] else f"the lags of {tied[0]}"

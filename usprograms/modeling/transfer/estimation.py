@@ -77,6 +77,7 @@ def estimate(design: Design, estimator: Estimator, near: TransferModel | None = 
     whitened = _without_startup(design, whole)
     assert whole is not None
     assert whitened is not None
+    design.check_regressors(whitened.rows[1:])
     linear = whitened.coefficients()
     model = design.model(nonlinear, linear)
     degrees = estimator.degrees(whitened.count, len(design.names) + design.startup_size)
