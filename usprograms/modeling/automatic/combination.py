@@ -10,7 +10,7 @@ EVIDENCE_SPAN = 150
 """With n scored values the likelihood is raised to the power n / 150, but to 1/2 at most."""
 MOST_EVIDENCE = 0.5
 LEAST_WEIGHT = 1e-3
-_MIDDLE = 0.4, 0.6
+MIDDLE = 0.4, 0.6
 
 
 def weigh(criteria: Array, counts: Array, panels: Array) -> Array:
@@ -35,9 +35,9 @@ def median(values: Array, weights: Array) -> Array:
     order = np.argsort(values, axis=-1, kind="stable")
     ranked = np.take_along_axis(values, order, -1)
     reached = np.take_along_axis(weights[:, None], order, -1).cumsum(axis=-1)
-    shares = np.diff(reached.clip(*_MIDDLE), prepend=_MIDDLE[0])
+    shares = np.diff(reached.clip(*MIDDLE), prepend=MIDDLE[0])
     shares /= shares.sum(axis=-1, keepdims=True)
-    return np.asarray(np.where(shares == 0, 0, shares * ranked).sum(axis=-1))
+    return np.asarray((shares * np.where(shares == 0, 0, ranked)).sum(axis=-1))
 
 
 def half_width(own: Array, disagreement: Array, weights: Array) -> Array:

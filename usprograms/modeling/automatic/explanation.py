@@ -15,6 +15,7 @@ from usprograms.modeling.automatic.results import Candidate, Explanation
 from usprograms.modeling.automatic.sample import Sample, sample_of
 from usprograms.modeling.automatic.search import (
     HOPELESS,
+    PENALTY,
     SPARE_OBSERVATIONS,
     Search,
     Verdict,
@@ -46,8 +47,9 @@ def explain(series: Series, request: Request) -> Explanation:
     sample = sample_of(series, request.period)
     found = search([sample], request.horizon)
     weights = found.weights[0]
-    priors = found.space.panels.max(axis=1)
-    best = int(np.where(weights > 0, found.criteria[0] - 2 * np.log(priors), np.inf).argmin())
+    # Logs count as a parameter here, so that they are not named where they make no difference.
+    doubts = PENALTY * found.space.logs - 2 * np.log(found.space.panels.max(axis=1))
+    best = int(np.where(weights > 0, found.criteria[0] + doubts, np.inf).argmin())
     with np.errstate(all="ignore"):
         paths = np.ldexp(found.restored(found.fits.forecasts)[0], sample.exponent).T
         candidates = [_candidate(found, number, path) for number, path in enumerate(paths)]

@@ -18,8 +18,9 @@ from usprograms.numerics.compiled.room import SCORE, SIGMA, UNDETERMINED, Fits, 
 SPARE_OBSERVATIONS = 2
 HOPELESS = 5
 """A candidate is rejected if its one-step errors are this many times those of the best."""
+PENALTY = 3
+"""Deviance for each parameter: between Akaike's 2, and Schwarz's log n at the usual lengths."""
 _EXACT = 1e-13
-_PENALTY = 3
 
 
 class Verdict(IntEnum):
@@ -69,6 +70,9 @@ class Search:
                 moved = self.fits.forecasts + sign * multiple * np.sqrt(self.fits.variances)
                 own = self.restored(moved) - each
                 rows.append(centre + sign * combination.half_width(own, disagreement, self.weights))
+            # Where models of the logs rule, their disagreement must not make room below zero.
+            positive = (self.weights * self.space.logs).sum(axis=1) > combination.MIDDLE[1]
+            rows[1][positive] = rows[1][positive].clip(0)
             return np.asarray(np.ldexp(rows, exponents))
 
 
@@ -88,7 +92,7 @@ def search(samples: Sequence[Sample], horizon: int) -> Search:
         scored = np.array([len(sample.scored) for sample in samples])
         scores = fits.figures[..., SCORE] + np.where(space.logs, (jacobians / scored)[:, None], 0)
         _judge(fits, scores, verdicts)
-        criteria = scored[:, None] * scores + _PENALTY * space.sizes
+        criteria = scored[:, None] * scores + PENALTY * space.sizes
         kept = np.where(verdicts == Verdict.KEPT, criteria, np.inf)
         weights = combination.weigh(kept, scored, space.panels)
     _reject(verdicts, weights == 0, Verdict.OUTWEIGHED)

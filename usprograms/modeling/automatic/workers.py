@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -115,6 +115,8 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
             raise InputError(f"the Dask scheduler at {address} has no workers") from None
         try:
             yield client.get_executor(pure=False), sum(client.nthreads().values())
+        except CancelledError:
+            raise InputError(f"the Dask scheduler at {address} was lost; run again") from None
         except (KilledWorker, ImportError) as error:
             raise InputError(
                 f"the cluster cannot do the work; each worker needs this usprograms ({error})"

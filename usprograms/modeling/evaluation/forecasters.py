@@ -57,10 +57,14 @@ class Given:
     refit: bool
 
     @property
+    def _order(self) -> Any:
+        return (0, 0, 0) if self.order is None else self.order
+
+    @property
     def name(self) -> str:
         """The model in words. Orders that no series could take are refused here."""
         wanted = "p, d and q, as whole numbers from 0 up"
-        p, d, q = form.whole_numbers(self.order or (0, 0, 0), "the order", wanted, [3])
+        p, d, q = form.whole_numbers(self._order, "the order", wanted, [3])
         seasonal = form.seasonal_orders(self.seasonal, self.request.period or 2)
         lags = (
             form.chosen_lags(p, None, "autoregressive"),
@@ -95,8 +99,7 @@ class Given:
     def _fit(self, series: Series) -> Model:
         natural = self.request.period or series.timeline.period
         seasonal = form.seasonal_orders(self.seasonal, natural)
-        order = self.order or (0, 0, 0)
-        return fit(series, order, seasonal=seasonal, log=self.log, mean=self.mean)
+        return fit(series, self._order, seasonal=seasonal, log=self.log, mean=self.mean)
 
 
 def chosen(method: str | None, given: Given) -> Automatic | Given:

@@ -18,11 +18,13 @@ POINT = np.dtype(
         ("lead", np.int32),
         ("actual", float),
         ("scale", float),
+        ("unit", float),
         *((forecaster, FIGURES) for forecaster in FORECASTERS),
     ]
 )
 """One forecast that can be checked. ``origin`` is the position of the last value that it used,
-and ``scale`` the mean absolute change over one period up to there."""
+and ``scale`` the mean absolute change over one period up to there. ``unit`` is the random walk's
+mean absolute error on the series; without it the largest series would rule a bank's U."""
 
 _ROUNDING = 1e-12
 
@@ -66,12 +68,10 @@ def accuracy(points: Array, forecaster: str, names: Sequence[str]) -> Accuracy:
 
 def _terms(points: Array, figures: Array) -> Array:
     """Give a row for each mean that the measures need, with NaN where a term is undefined."""
-    actual = points["actual"]
+    actual, unit = points["actual"], points["unit"]
     with np.errstate(all="ignore"):
         error = np.abs(actual - figures["value"])
         naive = np.abs(actual - points["random_walk"]["value"])
-        # Each series counts in units of its own random walk's errors, or the largest would rule U.
-        unit = _means(naive, points["series"])[points["series"]]
         slack = _ROUNDING * np.abs(actual)
         inside = (figures["lower"] - slack <= actual) & (actual <= figures["upper"] + slack)
         covered = np.where(np.isnan(figures["lower"] + figures["upper"]), np.nan, 100 * inside)

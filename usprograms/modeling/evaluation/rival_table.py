@@ -101,6 +101,7 @@ def read_rival(
         for text, rows in members.items():
             if (number := names.number(text)) is None:
                 fault = f"the data have no series {shown_text(text)}"
+                fault += f', only "{names.only}"' if names.only else ""
                 entries += [Entry(table.rows[at][0], fault) for at in rows]
                 continue
             for at, entry in zip(rows, calendar.placed(bank[number], rows), strict=True):

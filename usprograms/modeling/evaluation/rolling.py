@@ -202,7 +202,10 @@ class Plan:
                 points["random_walk"][part] = values[origin] + sign * width
         points["random_walk"]["value"] = values[origin]
         points["rival"] = np.nan
-        return np.asarray(points[~np.isnan(points["actual"])])
+        points = points[~np.isnan(points["actual"])]
+        changes = points["actual"] - points["random_walk"]["value"]
+        points["unit"] = np.abs(changes / max(len(points), 1)).sum()
+        return points
 
     def _compare(self, rival: Rival, points: Array, bank: Sequence[Series]) -> Comparison:
         unmatched = rival.match(points, bank, self.request.horizon)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import logging
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -26,6 +28,9 @@ def kernel(function: Function) -> Function:
 
     numba tries the package's own folder, then the user's cache folder.
     """
+    # numba watches the kernel's own file alone, so its neighbours go into the stored name.
+    sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+    function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):08x}"
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
         outlook = "later runs will start at once"
