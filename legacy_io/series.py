@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import calendar
 import datetime
 import math
 from collections.abc import Iterable, Sequence
@@ -301,7 +300,8 @@ def _day_of_month(stamps: Sequence[Stamp]) -> int:
 
 
 def _days_in(year: int, month: int) -> int:
-    return 28 + calendar.isleap(year) if month == 2 else 30 + (month + month // 8) % 2
+    leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    return 28 + leap if month == 2 else 30 + (month + month // 8) % 2
 
 
 def _stamp(date: object) -> Stamp:

@@ -116,6 +116,8 @@ def bad_number(text: str, place: Place, *, columns: bool = True) -> Damage:
 
 def add_report(reports: list[Damage], damage: Damage) -> None:
     """Add a report, unless there are so many errors already that more would tell nothing."""
+    if reports[-1:] == [damage]:
+        return
     if len(reports) < MOST_REPORTS or (damage.error and not reports[-1].error):
         reports.append(damage)
     elif reports[-1].kind != "more" and (damage.error or not reports[-1].error):

@@ -29,10 +29,11 @@ def fits(source: Source) -> bool:
     if any(line.startswith(_BOUNDARY) for line in lines):
         return True
     words = [word for line in lines if not line.startswith('"') for word in line.split()[:3]][:2]
-    if len(words) < 2 or not re.fullmatch(r"\d+([.:]\d+)?", words[1]):
+    if len(words) < 2 or not re.fullmatch(r"\d+([.:]\d*)?", words[1]):
         return False
     # A CSV header such as "count" also starts as a comment does.
     commented = lines[0].startswith(('"c', '" ')) and lines[0].count('"') == 1
+    commented = commented or lines[0].startswith(('"cLast updated', '"cSeriesName'))
     if words[0] in _FREQUENCIES:
         return commented or source.suffix == ".db" or (lines[0][0] == '"' and len(words[1]) > 3)
     return words[0].isdecimal() and (commented or source.suffix == ".db")

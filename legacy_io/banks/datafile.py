@@ -64,10 +64,14 @@ def fits(source: Source) -> bool:
         return True
     data = [card for card in cards if _is_full(card.text) or not is_prose(card.text)]
     full = [card for card in data if _is_full(card.text)]
+    if any(re.search(r"\d{21}", card.text) for card in full):
+        return False  # digits that run on without a point or a sign may be fields of any width
     touching = any(len(card.text.split()) < PER_LINE for card in full)
     if 2 * len(full) >= len(data) and (touching or _is_identified(full)):
         return True
-    if len(data) < len(cards) or any(len(card.text.split()) != PER_LINE for card in cards[:-1]):
+    if source.options.decimals or len(data) < len(cards):
+        return False
+    if any(len(card.text.split()) != PER_LINE for card in cards[:-1]):
         return False
     try:
         return len(cards) > 1 and not _parsed(cards)[1]
@@ -88,9 +92,11 @@ def read(source: Source) -> Iterator[Draft]:
     if identified:
         source.note("columns 71-80 are identification")
     values, lines = array("d"), array("i")
+    first_cards: list[Card] = []
     cards = source.cards()
     while block := list(islice(cards, _BLOCK)):
         data = [c for c in block if c.text.strip() and (values or not _is_title(c.text))]
+        first_cards = first_cards or data
         lines.extend([card.line for card in data])
         for above, card in pairwise(data):
             if above.text == card.text and not identified and (doubled := repeated_card(card)):
@@ -99,12 +105,15 @@ def read(source: Source) -> Iterator[Draft]:
             values.frombytes(_read_block(block, source, damage, identified).tobytes())
 
     def where(position: int) -> Place:
-        at = (
-            position * len(lines) // max(len(values), 1)
-            if len(values) < 2 * len(lines)
-            else position // PER_LINE
+        per_line = PER_LINE if len(values) > len(lines) else 1
+        at = min(position // per_line, len(lines) - 1)
+        words = (
+            list(re.finditer(r"\S+", first_cards[at].text)) if 0 <= at < len(first_cards) else []
         )
-        return Place(source.name, lines[min(at, len(lines) - 1)]) if lines else source.place
+        if position % per_line < len(words):
+            word = words[position % per_line]
+            return first_cards[at].place(word.start() + 1, word.end())
+        return Place(source.name, lines[at]) if lines else source.place
 
     yield Draft(source.stem, np.frombuffer(values), where, damage=damage)
 

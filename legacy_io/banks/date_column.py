@@ -85,6 +85,10 @@ class DateColumn:
             if stamps is None:
                 return self._numbered(codes)
             axis, found = locate(stamps, self._options.frequency)
+            spelled = (int(axis.label(at)[-2:]) for at in found)
+            if axis.unit == "period" and stamps[0].day and list(spelled) != [s.day for s in stamps]:
+                message = "the dates fall on different days of their months, and were made alike"
+                self._source.report(warning("dates", message, self._source.place))
             self._last = codes.tobytes(), (axis, np.array(found))
         return self._last[1]
 

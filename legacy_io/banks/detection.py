@@ -8,6 +8,7 @@ from itertools import combinations
 
 from legacy_io.banks.cells import is_number, read_number
 from legacy_io.banks.formats import module_of
+from legacy_io.banks.free import is_prose
 from legacy_io.banks.header import (
     DATE,
     as_date,
@@ -53,7 +54,7 @@ def detect(source: Source) -> str:
     chosen = options.separator or options.date_column or options.name_column or options.value_column
     if chosen:
         return "csv"
-    if _is_one_run(filled):
+    if source.suffix != ".db" and _is_one_run(filled):
         return "text"
     if source.suffix in (".csv", ".tsv"):
         return "csv"
@@ -95,6 +96,8 @@ def _is_delimited(source: Source, prose: list[Card], body: list[Card]) -> bool:
     if mark is None:
         return any(re.fullmatch(r'"[^"]*"\s*', card.text) for card in source.head[1:5]) and not body
     if not body or mark in "|;" or (prose and mark in prose[-1].text and mark == "\t"):
+        return True
+    if 2 * sum(is_prose(card.text) for card in body) > len(body) - 1:
         return True
     if mark == "\t":
         return False

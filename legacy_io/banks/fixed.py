@@ -7,6 +7,7 @@ import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
@@ -26,8 +27,8 @@ from legacy_io.banks.source import Source
 from legacy_io.cards import Card
 from legacy_io.datafile.margins import is_sequence
 from legacy_io.errors import Place
-from legacy_io.fortran import Field, Format
-from legacy_io.fortran.bulk import Fault, read_bulk
+from legacy_io.fortran import Field, Format, parse_number
+from legacy_io.fortran.bulk import Bulk, Fault, read_bulk
 from legacy_io.fortran.numbers import shown_text
 
 Cards = list[list[Field]]
@@ -82,6 +83,7 @@ class FixedValues:
                 bulk.values[fault.position] = np.nan
             else:
                 wrong.append((fault, card))
+        self._mark_punched_codes(bulk, cards)
         if self._form and not self._lines:
             self.misfit = _misfit(self._form, cards, [fault for fault, _ in wrong])
         for fault, card in wrong if not self.misfit else ():
@@ -96,6 +98,18 @@ class FixedValues:
         self._values.frombytes(bulk.values.tobytes())
         self._blank += bulk.blank.tobytes()
         self._last = cards[-1:]
+
+    def _mark_punched_codes(self, bulk: Bulk, cards: list[Card]) -> None:
+        """Under F4.1, a user's code 9999 is known by its text, since its value is 999.9."""
+        if not (codes := self._source.options.missing_codes):
+            return
+        layouts = (*self._columns.first, *self._columns.again)
+        powers = {field.decimals + field.scale for fields in layouts for field in fields} - {0}
+        scaled = [float(Decimal(repr(code)).scaleb(-power)) for code in codes for power in powers]
+        for position in np.flatnonzero(np.isin(bulk.values, scaled)).tolist():
+            card = cards[bisect_right(bulk.starts, position) - 1]
+            if parse_number(_text(card, bulk.place(position))) in codes:
+                bulk.values[position] = np.nan
 
     def _check_margin(self, cards: list[Card]) -> None:
         reach = self._reach

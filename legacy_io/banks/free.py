@@ -135,7 +135,8 @@ class Values:
             add_report(self.damage, bad_number(word, place))
             return math.nan
         if self._decimals and re.fullmatch(r"[-+]?[0-9]+", word):
-            return float(f"{word}e-{self._decimals}")
+            punched = value in self._source.options.missing_codes
+            return math.nan if punched else float(f"{word}e-{self._decimals}")
         return value
 
     def where(self, position: int) -> Place:

@@ -1,4 +1,4 @@
-"""The header of a table: which row it is, and what its words mean."""
+"""Telling the parts of a table: its header, the words in it, and columns that count or date."""
 
 from __future__ import annotations
 
@@ -84,6 +84,22 @@ def is_run(cells: Sequence[str]) -> bool:
     return all(high - low == 1 for low, high in pairwise(map(float, cells)))
 
 
+def is_numbering(column: Sequence[str]) -> bool:
+    """Whether a column only numbers the rows."""
+    return len(column) > 2 and is_run(column)
+
+
+def cycles(column: Sequence[str]) -> bool:
+    """Whether numbers count up and start again at 1, as the periods of a year do."""
+    steps = [is_run(pair) or (pair[1] == "1" != pair[0]) for pair in pairwise(column[:30])]
+    return len(steps) > 1 and sum(steps) >= 0.8 * len(steps)
+
+
+def is_stacked(column: Sequence[str]) -> bool:
+    """Whether each text stands in one run of rows, as the names of stacked series do."""
+    return sum(a != b for a, b in pairwise(column)) < len(set(column))
+
+
 def is_coded_date(cell: str) -> bool:
     """Whether a cell is a date such as 196001 or 19600131."""
     return bool(re.fullmatch(r"(1[5-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?", cell))
@@ -139,6 +155,21 @@ def periods_across(cells: Sequence[str]) -> dict[int, str]:
         ):
             return {i: letter + number for i, number in numbers.items()}
     return {}
+
+
+def with_joined_dates(rows: list[Row]) -> list[Row]:
+    """Make one header of two, where a row of years stands over a row of quarters or months."""
+    for at, ((_, years), (card, cells)) in enumerate(pairwise(rows[:_MOST_ROWS_ABOVE])):
+        periods = [i for i, cell in enumerate(cells[:2000]) if len(cell) < 12 and as_period(cell)]
+        above = [*years, *[""] * len(cells)]
+        if len(periods) < 3 or not as_date(above[periods[0]]) or any(map(is_number, cells)):
+            continue
+        joined, year = [cell or above[i] for i, cell in enumerate(cells)], ""
+        for i in range(periods[0], len(cells)):
+            year = above[i].strip() or year
+            joined[i] = f"{year} {as_period(cells[i])}" if as_period(cells[i]) else cells[i]
+        return [*rows[:at], (card, joined), *rows[at + 2 :]]
+    return rows
 
 
 def _is_header(cells: Sequence[str]) -> bool:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from legacy_io.banks import header as words
@@ -66,7 +65,7 @@ class Planner:
 
     def plan(self) -> Layout:
         title = self._take(self._known(words.TITLE, lambda i: not self._is_numeric(i)))
-        name = self._take(self._chosen("name_column"))
+        given = self._chosen_names()
         value = self._take(self._chosen("value_column"))
         across = {} if value is not None else words.dates_across(self._header)
         grid = {} if value is not None else words.periods_across(self._header)
@@ -78,13 +77,13 @@ class Planner:
                 values = self._claim({i: "{0} " + period for i, period in grid.items()})
                 self._source.note("a grid, with a row for each year")
             else:
-                names = self._name_columns(dates) if name is None else (name,)
+                names = given or self._name_columns(dates)
                 values = self._value_columns(value, names, dates, template)
                 if values and values[0].date and not dates:
                     names = names or (0,)
                     self._take(0)
                 return self._finished(names, dates, values, title)
-        names = self._name_columns(dates, by_row=not dates) if name is None else (name,)
+        names = given or self._name_columns(dates, by_row=not dates)
         return self._finished(names, dates, values, title)
 
     def _finished(
@@ -109,7 +108,7 @@ class Planner:
             ):
                 advice = "if it holds dates or names, give --date-column or --name-column"
                 self._source.report(warning("column", text, self._place, advice))
-            elif any(map(is_number, self._columns[i])) and not is_run(self._columns[i]):
+            elif any(map(is_number, self._columns[i])) and not words.is_numbering(self._columns[i]):
                 advice = "--value-column reads it"
                 self._source.report(warning("column", text, self._place, advice))
             else:
@@ -129,8 +128,14 @@ class Planner:
         self._free = [i for i in self._free if i not in templates]
         return [Column(i, "", template) for i, template in templates.items()]
 
-    def _chosen(self, option: str) -> int | None:
-        wanted = getattr(self._options, option)
+    def _chosen_names(self) -> tuple[int, ...]:
+        given = self._options.name_column or NO_COLUMN
+        wanted = [given] if given in self._header else given.split(",")
+        found = [self._take(self._chosen("name_column", each)) for each in wanted]
+        return tuple(i for i in found if i is not None)
+
+    def _chosen(self, option: str, wanted: str | None = None) -> int | None:
+        wanted = wanted or getattr(self._options, option)
         if wanted is None or wanted == NO_COLUMN:
             return None
         for spellings, text in ((self._header, wanted), (self._headings, heading(wanted))):
@@ -240,7 +245,9 @@ class Planner:
         if named is not None or len(set(years)) == len(self._columns[year]) or len(self._free) < 2:
             return named
         for i in self._free:
-            if (i == year + 1 and _cycles(self._columns[i])) or self._share(i, as_period) > 0.8:
+            if (i == year + 1 and words.cycles(self._columns[i])) or self._share(
+                i, as_period
+            ) > 0.8:
                 return i
         return None
 
@@ -272,7 +279,7 @@ class Planner:
             few = 4 * len(set(column)) <= len(column) and all(column)
             unseen = few and not names and not self._whole and len(set(column)) == 1
             parts = distinct([*names, i]) > distinct(names) and (bool(dates) or by_row or few)
-            stacked = bool(dates) or by_row or _is_stacked(column)
+            stacked = bool(dates) or by_row or words.is_stacked(column)
             if (parts and stacked) or unseen or (by_row and not names):
                 names.append(i)
                 self._take(i)
@@ -329,14 +336,3 @@ class Planner:
             )
         periods = {i: f"{{0}} {'M' if count == 12 else 'Q'}{n}" for n, i in enumerate(columns, 1)}
         return self._claim(periods) if frequency == count else []
-
-
-def _cycles(column: Sequence[str]) -> bool:
-    """Whether numbers count up and start again at 1, as the periods of a year do."""
-    steps = [is_run(pair) or (pair[1] == "1" != pair[0]) for pair in pairwise(column[:30])]
-    return len(steps) > 1 and sum(steps) >= 0.8 * len(steps)
-
-
-def _is_stacked(column: Sequence[str]) -> bool:
-    """Whether each text stands in one run of rows, as the names of stacked series do."""
-    return sum(a != b for a, b in pairwise(column)) < len(set(column))

@@ -63,10 +63,8 @@ class Options:
 
     @cached_property
     def missing_codes(self) -> list[float]:
-        """The numbers that stand for a missing value, with and without the implied decimals."""
-        texts = [word for word in self.missing_words if parse_number(word) is not None]
-        texts += [f"{word}e-{self.decimals}" for word in texts if word.lstrip("-").isdecimal()]
-        return [code for text in texts if (code := parse_number(text)) is not None]
+        """The numbers that stand for a missing value."""
+        return [code for word in self.missing_words if (code := parse_number(word)) is not None]
 
 
 def flag(option: str) -> str:

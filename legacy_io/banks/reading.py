@@ -18,6 +18,7 @@ from legacy_io.banks.formats import X11_LAYOUTS, format_name, module_of
 from legacy_io.banks.options import Options
 from legacy_io.banks.repairs import read_repairs
 from legacy_io.banks.source import Source
+from legacy_io.cards import source_name
 from legacy_io.errors import InputError, InputWarning, Place, warn
 from legacy_io.fortran.numbers import shown_text
 from legacy_io.series import Series, Timeline
@@ -131,6 +132,10 @@ class Scan:
         self._repairs = read_repairs(options.repairs) if options.repairs else []
         self.names: dict[str, int] = {}
         self.paths = _files(paths, options)
+        if self._repairs and not any(
+            r.concerns(source_name(p)) for r in self._repairs for p in self.paths
+        ):
+            warn("no repair here names a file that is being read", self._repairs[0].card.place())
         self.current = ""
         self.files: list[BankFile] = []
         self.damage: list[Damage] = []

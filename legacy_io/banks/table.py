@@ -15,7 +15,7 @@ import numpy as np
 from legacy_io.banks.cells import NumberReader, is_number, unescaped
 from legacy_io.banks.damage import Damage, Draft, add_report, bad_number, warning
 from legacy_io.banks.date_column import NO_DATE, DateColumn, Integers, spread
-from legacy_io.banks.header import Row, find_header, heading, is_blank
+from legacy_io.banks.header import Row, find_header, heading, is_blank, with_joined_dates
 from legacy_io.banks.layout import Layout, Planner
 from legacy_io.banks.rows import Block, Places, blocks, take_rows
 from legacy_io.banks.source import Source
@@ -46,7 +46,9 @@ def read_table(
     widest = max((len(cells) for _, cells in taken), default=1)
     size = 100 + min(_SAMPLE_ROWS, 10 * _CHUNK_CELLS // max(widest, 1))
     taken += take_rows(rows, size + 1 - len(taken))
-    layout, first = _planned(source, taken[:size], headed, whole=len(taken) <= size)
+    whole = len(taken) <= size
+    taken = with_joined_dates(taken)
+    layout, first = _planned(source, taken[:size], headed, whole)
     table = _Table(source, layout, name, cut)
     size = max(_CHUNK_CELLS // layout.width, 1)
     for block in blocks(chain(taken[first:], rows), layout.width, size, table.fitted):

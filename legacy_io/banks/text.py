@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +25,6 @@ from legacy_io.banks.free import Values, check_count, is_prose, word_reader
 from legacy_io.banks.prose import date_by_title, stated_count
 from legacy_io.banks.source import Source
 from legacy_io.cards import Card
-from legacy_io.datafile.margins import is_sequence
 from legacy_io.errors import InputError
 from legacy_io.fortran.numbers import shown_text
 
@@ -57,6 +57,8 @@ def is_identified(cards: Sequence[Card]) -> bool:
         return False
     if all(re.match("[A-Za-z]", tail) for tail in tails):
         return all(card.text[71] in " 0123456789." for card in cards)
+    from legacy_io.datafile.margins import is_sequence  # seldom needed, and slow to import
+
     padded = all(re.match(r"0\d", tail) for tail in tails)
     gap = cards[-1].text[56:72].isspace()
     return (padded or (gap and len(cards) > 1)) and is_sequence(tails)
@@ -89,6 +91,7 @@ def read(source: Source) -> Iterator[Draft]:
     counts = [len(card.text.split()) for card in sample]
     if len(counts) > 2 and counts[0] == 1 < min(counts[1:3]) and _is_count(sample[0]):
         stated, sample = (int(sample[0].text), next(cards)), sample[1:]
+    _refuse_touching(sample)
     draft = _series(source, cards, sample)
     draft.title = title_of(prose)
     draft.damage += damage + _doubts_of_start(draft, prose, sample[0])
@@ -100,6 +103,21 @@ def read(source: Source) -> Iterator[Draft]:
     if max(counts) > 1:
         source.note("the values were read across the lines, as one series")
     yield draft
+
+
+def _refuse_touching(cards: list[Card]) -> None:
+    """Stop at a word that is wider than the columns of the others, or than any whole number."""
+    words = [(card, word) for card in cards for word in re.finditer(r"\S+", card.text)]
+    ends = {word.end() for _, word in words}
+    pitch = math.gcd(*ends) if len(ends) >= 5 and len(words) >= 2 * len(cards) + 4 else 1
+    for card, word in words:
+        if word[0].isdecimal() and len(word[0]) > (pitch if pitch > 1 else 20):
+            per_card = max(ends) // pitch
+            example = f", perhaps '({per_card}F{pitch}.0)'" * (pitch > 1)
+            raise InputError(
+                f"{shown_text(word[0])} may be fields that touch; give --fortran-format{example}",
+                card.place(word.start() + 1, word.end()),
+            )
 
 
 def _series(source: Source, cards: Iterable[Card], sample: list[Card]) -> Draft:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import pickle
 import re
-import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -28,6 +27,8 @@ class Spool(Collection[Series]):
     """Series kept in a temporary file, so that a bank need not fit in memory."""
 
     def __init__(self, stack: ExitStack) -> None:
+        import tempfile  # slow to import, and every command imports this package
+
         self._file = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self._offsets: list[int] = []
         self.values = 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, islice, pairwise
+from itertools import chain, groupby, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -82,28 +82,62 @@ def _records(cards: Iterable[Card], layout: _Layout) -> Iterator[_Record]:
     """Pair each card that has a year with its other card, which is absent if it was empty."""
     filled = (card for card in cards if card.text.strip())
     key_last = layout.start == 0
-    label, card = "", next(filled, None)
+    card = next(filled, None)
     while card:
         key, following = _key(card, layout), next(filled, None)
         if layout.cards == 2 and following:
             other = _key(following, layout)
             lead, mate = (other, key) if key_last else (key, other)
             if lead and (mate is None or (mate == lead and following.text != card.text)):
-                label = lead[0]
                 yield _Record(*lead, [card, following], following if key_last else card)
                 card = next(filled, None)
                 continue
         if key:
-            label, empty = key[0], [card._replace(text="")] * (layout.cards - 1)
+            empty = [card._replace(text="")] * (layout.cards - 1)
             yield _Record(*key, [*empty, card] if key_last else [card, *empty], card, not empty)
         else:
-            yield _Record(label, None, [card], card)
+            yield _Record("", None, [card], card)
         card = following
+
+
+def _owned(source: Source, layout: _Layout) -> Iterator[_Record]:
+    """Give each stray card to the series that it may belong to: between two, to both."""
+    strays: list[_Record] = []
+    before: str | None = None
+    for record in chain(_records(_without_text(source.cards(), layout, source), layout), [None]):
+        if record and record.year is None:
+            strays += [record][: 100 - len(strays)]
+            continue
+        after = record.label if record else None
+        owners = [label for label in dict.fromkeys([before, after]) if label is not None] or [""]
+        for owner in owners:
+            for stray in strays:
+                own = stray.key.text[layout.label].strip()
+                if own == owner or not own or own not in owners:
+                    yield stray._replace(label=owner)
+        strays, before = [], after
+        yield from [record] if record else []
+
+
+def _without_text(cards: Iterable[Card], layout: _Layout, source: Source | None) -> Iterator[Card]:
+    """Leave out lines that have words, no year and no value. ``source`` hears of each."""
+    for card in cards:
+        if (
+            _key(card, layout)
+            or not re.search("[A-Za-z]{3}", card.text)
+            or any(
+                _NUMBER.fullmatch(card.text[f.first - 1 : f.last].ljust(f.width))
+                for f in layout.fields()
+            )
+        ):
+            yield card
+        elif source:
+            source.report(warning("text", "this line of text was not read", card.place()))
 
 
 def _fitness(cards: Sequence[Card], layout: _Layout) -> float:
     """The share of the first years that are sound under a layout."""
-    records = list(islice(_records(cards, layout), _SAMPLE_RECORDS))
+    records = list(islice(_records(_without_text(cards, layout, None), layout), _SAMPLE_RECORDS))
     fields = layout.fields()
     follows = [
         a.label == b.label and a.year is not None and b.year in (a.year + 1, a.year - 99)
@@ -157,8 +191,8 @@ def read(source: Source) -> Iterator[Draft]:
         f"{'monthly' if layout.frequency == 12 else 'quarterly'}, {decimals} implied decimals"
     )
     columns = Columns([], [layout.fields(decimals)])
-    runs = Counter(label for label, _ in groupby(r.label for r in _records(source.cards(), layout)))
-    for label, run in groupby(_records(source.cards(), layout), lambda record: record.label):
+    runs = Counter(label for label, _ in groupby(r.label for r in _owned(source, layout)))
+    for label, run in groupby(_owned(source, layout), lambda record: record.label):
         records = list(run)
         damage = _check_years(records, layout)
         if runs[label] > 1:
@@ -167,8 +201,7 @@ def read(source: Source) -> Iterator[Draft]:
             damage.append(doubt("order", message, place, "mend a label, or move a stray card"))
         records = [record for record in records if record.year is not None]
         if not records:
-            for each in damage:
-                source.report(each)
+            source.report(damage[0])
             continue
         values = FixedValues(source, columns)
         values.add([card for record in records for card in record.cards])

@@ -78,6 +78,11 @@ def test_blank_fields_need_their_flag(read, blanks, value):
     assert shown(read(text, fortran_format="(3F3.0)", blanks=blanks))["bank"][1] == [1, value, 3, 4]
 
 
+def test_a_missing_code_is_known_as_punched(read):
+    bank = read(" 102 99999.9\n", fortran_format="(3F4.1)", missing=999)
+    assert shown(bank) == {"bank": ("1", [10.2, None, 99.9])}
+
+
 def test_format_cards_with_further_variables_and_a_last_card_like_a_count(read):
     text = [
         "A BANK",
@@ -113,6 +118,11 @@ def test_open_databank(read):
     bank = read(lines(text))
     assert shown(bank) == {"iron": ("1980-10", [1.5, None, None, 4]), "u": ("3", [7, 8])}
     assert bank["iron"].title == "Pig iron, in tons"
+
+
+@pytest.mark.parametrize(("span", "start"), [("1\n2", "1"), ("-1\n1880.\n1881.", "1880")])
+def test_a_databank_comment_may_close_its_quote(read, span, start):
+    assert shown(read(f'"cLast updated: 08-18-2006"\n{span}\n5\n6\n')) == {"bank": (start, [5, 6])}
 
 
 def test_tramo_with_two_series(read):

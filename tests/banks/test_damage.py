@@ -74,6 +74,21 @@ def test_no_lost_or_doubled_x11_card_goes_unseen(read, layout):
             assert abs(bank.errors[0].place.line - at) <= 2
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_x11_titles_are_passed_over_but_not_a_first_card_with_a_bad_year(read, layout):
+    bank = read(f"Sales of shoes, 1961\n{SAMPLES[layout]}END\n")
+    assert (shown(bank), len(bank.damage)) == ({"SALES": ("1961-01", VALUES)}, 2)
+    assert not read(SAMPLES[layout].replace("61", "6?", 1), format=layout, frequency=12)
+
+
+@pytest.mark.parametrize(
+    ("values", "per_card", "width"),
+    [([v - 100 for v in VALUES], 12, 3), ([v * 1000 + 1 for v in VALUES], 12, 6)],
+)
+def test_fields_that_touch_need_their_format(read, values, per_card, width):
+    assert "--fortran-format" in read(lines(cards(values, per_card, width))).errors[0].message
+
+
 def test_a_lost_x11_year_can_be_filled_with_missing_values(mended):
     bank = mended(shuffled(SAMPLES["1l"], [0, 2]))
     assert shown(bank)["SALES"][1] == VALUES[:12] + [None] * 12 + VALUES[24:]

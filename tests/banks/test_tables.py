@@ -33,6 +33,7 @@ def table(text):
         "date     a    b|1960-01  1.5  .|1960-02  2    4|1960-03  3    5",
         "date     a     b|1960-01  1.5|1960-02  2     4|1960-03  3     5",
         "a b|Jan 1960 1.5 NA|Feb 1960 2 4|Mar 1960 3 5",
+        ",1960,,|,Jan,Feb,Mar|a,1.5,2,3|b,,4,5",
         "sep=;|date;a;b|;tons;tons|19600101;1.5;|19600201;2;4|19600301;3;5",
         "# exported 2020|time\ta\tb|1960\t1.5\t|1960.083\t2\t4|1960.167\t3\t5",
     ],
@@ -204,6 +205,7 @@ def test_columns_can_be_chosen(read):
     text = table("when,k,p,q|1960-01-03,7,1,2|1961-05-04,7,3,4|1961-05-05,8,5,6")
     bank = read(text, date_column="none", name_column="K", value_column="4")
     assert shown(bank) == {"7": ("1", [2, 4]), "8": ("1", [6])}
+    assert read(text, name_column="k,p").names == ["7/1", "7/3", "8/5"]
 
 
 def test_damage_far_down_a_table_has_its_line(read):

@@ -32,7 +32,7 @@ _FLAGS: dict[str, tuple[str, type, str]] = {
     "date-order": ("{dmy,mdy}", str, "day or month first, where 01/02/1960 could be either"),
     "sheet": ("NAME", str, "read this sheet of a workbook only"),
     "date-column": ("NAME", str, "heading or number of the column of dates, or none"),
-    "name-column": ("NAME", str, "heading or number of the column of series' names, or none"),
+    "name-column": ("NAME", str, "the column or columns (A,B) of series' names, or none"),
     "value-column": ("NAME", str, "heading or number of the column of values"),
 }
 
