@@ -227,7 +227,7 @@ def test_any_line_is_read_or_refused(tokens):
 
 def test_a_file_saved_on_windows_reads_as_a_mapping_does(data, klein, tmp_path):
     text = (data / "klein.toml").read_text()
-    (tmp_path / "k.toml").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    (tmp_path / "k.toml").write_bytes(text.replace("\n", "\xa0\r\n").encode("utf-16"))
     for specification in (tmp_path / "k.toml", tomllib.loads(text)):
         found = system(data / "klein.csv", specification).equations["investment"]
         assert found.coefficients == klein.equations["investment"].coefficients

@@ -60,7 +60,8 @@ def read_specification(given: str | os.PathLike[str] | Mapping[str, Any]) -> Spe
         return _Reader(given, "", None).read()
     if not isinstance(given, str | os.PathLike):
         raise InputError("the specification must be the name of a TOML file, or a mapping")
-    text, source = read_text(given), source_name(given)
+    # Text copied from a page brings no-break spaces, which TOML does not know.
+    text, source = read_text(given).replace("\xa0", " "), source_name(given)
     if len(text) > _LONGEST_FILE:
         raise InputError("this is far too long for a specification; is it the data?", Place(source))
     try:
@@ -119,7 +120,7 @@ class _Reader:
         if version is None:
             self._fail(f"the format's version is missing; begin with version = {VERSION}")
         if type(version) is not int or version != VERSION:
-            self._fail(f"version {version!r} is not known; this release reads {VERSION}", "version")
+            self._fail(f"version {version!r} is not known; write version = {VERSION}", "version")
         for key in self.table:
             if key not in _KEYS:
                 self._fail(f'there is no key "{key}"; {unknown(str(key), _KEYS)}', key)
