@@ -205,7 +205,7 @@ class Plan:
         points = points[~np.isnan(points["actual"])]
         changes = points["actual"] - points["random_walk"]["value"]
         points["unit"] = np.abs(changes / max(len(points), 1)).sum()
-        return points
+        return np.asarray(points)
 
     def _compare(self, rival: Rival, points: Array, bank: Sequence[Series]) -> Comparison:
         unmatched = rival.match(points, bank, self.request.horizon)
