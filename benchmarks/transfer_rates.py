@@ -2,7 +2,7 @@
 
 python benchmarks/transfer_rates.py [SEEDS]
 
-Each system is identified on SEEDS series (default 8), and limits are checked on 25 times as many.
+Each system is identified on SEEDS series (default 6), and limits are checked on 400.
 """
 
 from __future__ import annotations
@@ -69,6 +69,5 @@ def coverage(seeds: int) -> None:
 
 
 if __name__ == "__main__":
-    chosen = int(sys.argv[1]) if sys.argv[1:] else 8
-    delays(chosen)
-    coverage(25 * chosen)
+    delays(int(sys.argv[1]) if sys.argv[1:] else 6)
+    coverage(400)
