@@ -63,7 +63,7 @@ def iter_cards(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
     """Yield a file's cards, holding under a megabyte of it at a time (but all of a pipe)."""
     source = source_name(path)
     with _opened(path) as (stream, size):
-        yield from _cards(line_blocks(stream, size, source, encoding), source)
+        yield from cards_from_blocks(line_blocks(stream, size, source, encoding), source)
 
 
 def read_cards(path: str | os.PathLike[str], *, encoding: str | None = None) -> list[Card]:
@@ -80,7 +80,9 @@ def read_cards(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
 
 def cards_from_bytes(data: bytes, source: str, *, encoding: str | None = None) -> list[Card]:
     """Make cards of a file's content; ``source`` names it in messages."""
-    return list(_cards(line_blocks(io.BytesIO(data), len(data), source, encoding), source))
+    return list(
+        cards_from_blocks(line_blocks(io.BytesIO(data), len(data), source, encoding), source)
+    )
 
 
 def cards_from_text(text: str, source: str) -> list[Card]:
@@ -89,10 +91,11 @@ def cards_from_text(text: str, source: str) -> list[Card]:
     if "\x1a" in text:
         body, _, rest = text.partition("\x1a")
         text = text if rest.strip("\x1a\n") else body
-    return list(_cards([text], source))
+    return list(cards_from_blocks([text], source))
 
 
-def _cards(blocks: Iterable[str], source: str) -> Iterator[Card]:
+def cards_from_blocks(blocks: Iterable[str], source: str) -> Iterator[Card]:
+    """Make cards of text that comes in pieces."""
     number, rest = 1, ""
     for block in blocks:
         *lines, rest = (rest + block).split("\n")

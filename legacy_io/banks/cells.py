@@ -104,6 +104,8 @@ def _undressed(text: str) -> re.Match[str] | None:
 
 def is_number(text: str) -> bool:
     """Whether text is a number under either decimal mark."""
+    if text.isascii() and len(text) < 20 and text.replace(".", "", 1).isdigit():
+        return True
     return read_number(text) is not None or read_number(text, ",") is not None
 
 

@@ -20,6 +20,7 @@ from legacy_io.series import Series, Timeline
 from legacy_io.us_decks import deck_series, looks_like_deck, usmo_deck
 
 _FIELD = 12
+_PART = 2000
 _SERIES_CARD = re.compile(r"(?=.{6}\s*$|.{12}\s*$|.{18}\s*$)(?: {0,5}\d{1,6}| {6}){1,3}\s*")
 
 
@@ -38,18 +39,29 @@ def _is_data_card(text: str) -> bool:
 
 
 def read(source: Source) -> Iterator[Draft]:
-    cards = list(source.cards())
-    try:
-        found = deck_series(cards)
-    except InputError as error:
-        source.report(_damage(error, cards, source))
-        return
-    for code, year, values, fault in found:
-        timeline = Timeline() if year in (None, 1) else Timeline("period", year or 0, 1)
-        damage = [_damage(fault, cards, source)] if fault else []
-        yield Draft(
-            str(code), np.array(values, float), lambda _: source.place, timeline, "", damage
-        )
+    for cards in _parts(source.cards()):
+        try:
+            found = deck_series(cards)
+        except InputError as error:
+            source.report(_damage(error, cards, source))
+            continue
+        for code, year, values, fault in found:
+            timeline = Timeline() if year in (None, 1) else Timeline("period", year or 0, 1)
+            draft = Draft(str(code), np.array(values, float), lambda _: source.place, timeline)
+            draft.damage = [_damage(fault, cards, source)] if fault else []
+            yield draft
+
+
+def _parts(cards: Iterable[Card]) -> Iterator[list[Card]]:
+    """Cut a long deck before a series card that follows data, so that it need not fit in memory."""
+    part: list[Card] = []
+    for card in cards:
+        after_data = len(part) >= _PART and "." in part[-1].text
+        if after_data and card.text[:6].strip() and _SERIES_CARD.fullmatch(card.text[:72]):
+            yield part
+            part = []
+        part.append(card)
+    yield part
 
 
 def _damage(error: InputError, cards: list[Card], source: Source) -> Damage:

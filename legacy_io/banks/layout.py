@@ -61,6 +61,7 @@ class Planner:
         self._headings = [heading(cell) for cell in self._header]
         padded = [[*cells, *[""] * (self._width - len(cells))] for cells in data]
         self._columns = [[cells[i].strip() for cells in padded] for i in range(self._width)]
+        self._numeric: dict[int, bool] = {}
         self._free = [i for i in range(self._width) if self._header[i] or any(self._columns[i])]
 
     def plan(self) -> Layout:
@@ -158,7 +159,9 @@ class Planner:
         return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0
 
     def _is_numeric(self, i: int) -> bool:
-        return self._share(i, is_number) >= 0.5
+        if i not in self._numeric:
+            self._numeric[i] = self._share(i, is_number) >= 0.5
+        return self._numeric[i]
 
     def _across(self, across: dict[int, str]) -> tuple[tuple[int, ...], list[Column]]:
         others = (i for i in self._free if i not in across)
@@ -309,7 +312,7 @@ class Planner:
         bare = not self._has_header and len(dates) == 1 and len(numeric) in (4, 12)
         if bare and (grid := self._bare_grid(dates[0], numeric)):
             return grid
-        self._free = [i for i in self._free if i not in numeric]
+        self._free = sorted(set(self._free) - set(numeric))
         if len(numeric) == 1 and (names or not self._header[numeric[0]]):
             return [Column(numeric[0], "", template)]
         return [

@@ -23,7 +23,11 @@ _SPACING = re.compile(r"\b(annual|yearly|quarterly|monthly|weekly|daily|hourly|\
 
 def stated_count(cards: Sequence[Card]) -> tuple[int, Card] | None:
     """Find a count such as ``NUMBER OF OBSERVATIONS = 700``."""
-    counts = ((int(found[1]), card) for card in cards if (found := _COUNT.search(card.text)))
+    counts = (
+        (int(found[1]), card)
+        for card in cards
+        if (found := _COUNT.search(card.text.replace("\xa0", " ")))
+    )
     return next(counts, None)
 
 
@@ -53,7 +57,7 @@ def date_by_title(draft: Draft, cards: Sequence[Card], source: Source) -> bool:
 
 def _spans(card: Card, frequency: int | None) -> Iterator[tuple[Timeline, int, tuple[int, int]]]:
     """Yield each way to read each span: its axis, its length and its columns."""
-    for found in _SPAN.finditer(card.text[:500]):
+    for found in _SPAN.finditer(card.text[:500].replace("\xa0", " ")):
         months = [MONTHS.get((found[i] or "").lower()) for i in (1, 4)]
         first, last = (int(found[i] or "19" + found[i + 1]) for i in (2, 5))
         columns = found.start(1 if months[0] else 2 if found[2] else 3) + 1, found.end()

@@ -14,7 +14,8 @@ from typing import BinaryIO
 from legacy_io.banks.damage import Damage, add_report
 from legacy_io.banks.options import Options
 from legacy_io.banks.repairs import Repair, repaired
-from legacy_io.cards import Card, cards_from_bytes, iter_cards, read_bytes, source_name
+from legacy_io.cards import Card, cards_from_blocks, iter_cards, read_bytes, source_name
+from legacy_io.encoding import line_blocks
 from legacy_io.errors import InputError, Place
 
 _HEAD_CARDS = 400
@@ -102,7 +103,8 @@ class Source:
     def _originals(self) -> Iterator[Card]:
         if self._data is None:
             return iter_cards(self.path, encoding=self.options.encoding)
-        return iter(cards_from_bytes(self._data, self.name, encoding=self.options.encoding))
+        blocks = line_blocks(self.open(), self.size, self.name, self.options.encoding)
+        return cards_from_blocks(blocks, self.name)
 
     def note(self, text: str) -> None:
         """Say what was taken, where the file left a choice."""

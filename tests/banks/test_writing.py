@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from legacy_io.banks import csv_file, read_bank, safe_cell, write_bank
+from legacy_io.banks import csv_file, deck, read_bank, safe_cell, write_bank
 from legacy_io.errors import InputError, InputWarning
 from legacy_io.series import Series, Timeline
 from tests.banks.samples import quietly
@@ -158,6 +158,13 @@ def test_each_loss_is_said(tmp_path):
         word in said for word in ("rounded", "-1 for a missing", "dates", "titles", "code numbers")
     )
     assert read_bank(tmp_path / "out.deck")["1"].values.tolist() == [10, -1, 31000]
+
+
+def test_a_deck_read_in_parts(tmp_path, monkeypatch):
+    monkeypatch.setattr(deck, "_PART", 5)
+    bank = [Series(str(code), range(15 + code), Timeline.from_start(1950)) for code in range(1, 8)]
+    write_bank(bank, tmp_path / "out.deck")
+    assert list(read_bank(tmp_path / "out.deck")) == bank
 
 
 def test_a_faulty_writer_is_caught_and_the_old_file_kept(tmp_path, monkeypatch):

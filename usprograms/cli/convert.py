@@ -151,9 +151,9 @@ def _report(
         for line in _contents(record, arguments.dry_run):
             print(_printable(line), file=stream)
     sys.stdout.flush()
-    damage = sorted(record.damage, key=lambda each: each.error)
+    damage = sorted(record.damage, key=lambda each: not each.error)
     said = [f"warning: {loss}" for loss in record.losses]
-    for each in damage[-_MOST_LINES:]:
+    for each in sorted(damage[:_MOST_LINES], key=lambda each: each.error):
         said += f"{'error' if each.error else 'warning'}: {each}".split("\n")
     if len(damage) > _MOST_LINES:
         said.append(f"and {len(damage) - _MOST_LINES:,} more; --json lists them all")
