@@ -56,13 +56,26 @@ def read_data_sets(cards: Sequence[Card], layout: Layout) -> list[DataSet]:
         intact = reader.read()
         if reader.ended:
             break
-        if intact or not searching:
+        if intact or not searching or _is_another(reader, sets[-1]):
             sets.append(reader.found)
         # Only a strict layout can tell where the next data set begins.
         if not (intact or layout.strict):
+            last = deck[filled - 1]
+            if len(sets) > 1 and _fault_line(reader.found) < last.line:
+                message = "the cards down to this one were not run; mend the fault above them"
+                reader.found.doubts.append((message, last.place()))
             break
         position, searching = (reader.position, False) if intact else (position + 1, True)
     return sets
+
+
+def _is_another(reader: _Reader, failed: DataSet) -> bool:
+    """Whether a faulty data set has a sound first card, past the fault of the one before it."""
+    return reader.position > reader.start and reader.deck[reader.start].line >= _fault_line(failed)
+
+
+def _fault_line(failed: DataSet) -> int:
+    return ((failed.error and failed.error.place) or failed.start).line or 0
 
 
 def warn_of_doubts(cards: Sequence[Card], layout: Layout, sets: Sequence[DataSet]) -> None:
@@ -79,12 +92,13 @@ class _Reader:
 
     def __init__(self, deck: Sequence[Card], position: int, layout: Layout) -> None:
         self.deck, self.position, self.layout = deck, position, layout
+        self.start = position
         self.found = DataSet(layout.preset(), deck[position].place())
         self.ended = False
 
     def read(self) -> bool:
         """Tell whether the cards were taken to the data set's end."""
-        start, last = self.position, None
+        last = None
         try:
             for card in self.layout.cards:
                 if (not card.when or holds(card.when, self.found.values)) and self._statement(card):
@@ -92,7 +106,7 @@ class _Reader:
                 if self.layout.end and self._at_end():
                     self.ended = True
                     return True
-            if last is None or self.position == start:
+            if last is None or self.position == self.start:
                 raise InputError("the layout reads nothing from this card", self.found.start)
             self._check_no_more(last)
         except InputError as error:
@@ -172,7 +186,9 @@ class _Reader:
     def _number(self, card: Card, each: Field, kind: type) -> float | None:
         """Give a field's number, or None if it is blank."""
         if not each.numeric:
-            raise InputError("the FORMAT has no numeric field here; name a field of text -")
+            raise InputError(
+                "the FORMAT has text here; in the fields, write - for A20, -(5) for 5A4"
+            )
         if self.layout.strict:
             _check_edges(card, each)
         value, blank, doubt = examine_field(card, each)
@@ -273,7 +289,7 @@ def _spelled(name: str, value: float, each: Field) -> str:
         for digits in range(17, 0, -1):
             if spelling := exact_text(float(f"{value:.{digits}g}"), each.width):
                 return spelling
-    raise InputError(f"{name} = {value:g} does not fit the {each.width} columns of its field")
+    raise InputError(f"{name} = {value:.15g} does not fit the {each.width} columns of its field")
 
 
 def numbered(cards: Sequence[str], label: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from legacy_io.fortran import Format
 FORMAT_VERSION = 1
 SKIP = "-"
 
+_DECK_KEYS = {"version": int, "program": str, "strict": bool, "end": str, "constants": dict}
 _TERM = r"(?:[A-Z]\w*|[0-9]{1,9})"
 _ITEM = re.compile(rf"(-|[A-Z]\w*)(?:\(({_TERM}(?:[-+]{_TERM})*)\))?", re.ASCII)
 _CONDITION = re.compile(r"([A-Z]\w*)(!?=)(-?[0-9]{1,9})", re.ASCII)
@@ -110,8 +112,7 @@ def load_layout(path: str | os.PathLike[str], standard: Layout) -> Layout:
 
 
 def _from_table(table: dict[str, Any], standard: Layout) -> Layout:
-    kinds = {"version": int, "program": str, "strict": bool, "end": str}
-    _check_keys(table, kinds | {"card": list, "constants": dict})
+    _check_keys(table, _DECK_KEYS | {"card": list})
     if table.get("version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(f"layout version {table['version']} needs a later release")
     if table.get("program", standard.program).upper() != standard.program:
@@ -132,13 +133,27 @@ def _from_table(table: dict[str, Any], standard: Layout) -> Layout:
             cards.append(_card(entry, layout, known))
         except InputError as error:
             raise InputError(f"[[card]] {number}: {error.message}") from None
+    _check_repeats(cards)
     return replace(layout, cards=tuple(cards))
+
+
+def _check_repeats(cards: list[CardLayout]) -> None:
+    """A later field would replace an earlier one unseen. A card with ``when`` is meant to."""
+    names = [item.name for card in cards if not card.when for item in card.items]
+    for name, count in Counter(names).items():
+        if count > 1 and name != SKIP:
+            raise InputError(
+                f"{name} stands twice in the fields; write - to skip a field, "
+                "and give a list once, since it takes as many cards as it needs"
+            )
 
 
 def _check_keys(table: Any, kinds: Mapping[str, type]) -> None:
     if not isinstance(table, dict):
         raise InputError("this must be a table")
     for key, value in table.items():
+        if key not in kinds and key in _DECK_KEYS:
+            raise InputError(f'"{key}" is for the whole deck; move it above the first [[card]]')
         if key not in kinds:
             raise InputError(f'"{key}" is not known here; the keys are {", ".join(kinds)}')
         if type(value) is not kinds[key]:

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 import numpy as np
 
 from legacy_io import us_decks
-from legacy_io.errors import warn
+from legacy_io.errors import InputError, warn
 from legacy_io.printer import Printer
 from usprograms import uses
 from usprograms.numerics.arrays import Array, all_finite, zeros
@@ -203,9 +203,12 @@ def _print(printer: Printer, result: Result) -> None:
 def _job(fields: Fields) -> Job:
     on_cards = any(name in fields for name in ("A", "CONST", "SIGMA"))
     job = _job_on_cards(fields) if on_cards else _estimated_job(fields)
-    added = jobs.SeriesJob(fields.get("added", ()))
-    if job.logarithms:
-        added.check_positive()
+    try:
+        added = jobs.SeriesJob(fields.get("added", ()))
+        if job.logarithms:
+            added.check_positive()
+    except jobs.FieldError as error:
+        raise InputError(f"--update: {error.message}") from None
     series = np.append(job.series, np.log(added.series) if job.logarithms else added.series)
     return replace(job, series=series, updates=job.updates + len(added.series))
 

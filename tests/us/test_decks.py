@@ -1,6 +1,7 @@
 """Decks as people hold them: damaged, saved in other ways, or punched in other columns."""
 
 import json
+import re
 
 import pytest
 
@@ -104,6 +105,21 @@ def test_one_bad_series_does_not_end_the_deck(cli, cards, saved, damage):
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
+def test_each_of_several_bad_series_in_a_row_is_listed(cli, cards, saved, program):
+    deck = cards(f"3102-{program}")
+    bad = [changed([*deck[:-1], "X" + deck[-1][1:]], 1, "3102", code) for code in ("3103", "3104")]
+    short = changed(deck[:-1], 1, "3102", "3105")
+    run = cli(program, saved([*bad[0], *short, *bad[1], *deck]))
+    assert re.findall(r"NO RESULT FOR SERIES (\d*)", run.out) == ["3103", "3105", "3104"]
+    assert run.status == 1
+
+
+def test_a_bad_update_is_not_blamed_on_a_card(cli, data):
+    flags = "--data", data / "peru_3102.txt", "--log", "--diff=1", "--order=1,0"
+    assert "error: --update: value 2 is -5" in cli("usfo", *flags, "--update", "9", "-5").err
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
 def test_the_printed_layout_is_a_layout_file(cli, golden, saved, program):
     printed = cli(program, "--layout").out
     assert "....+....1....+....2" in printed
@@ -145,6 +161,21 @@ def test_a_real_deck_replays_unchanged_under_its_own_layout(cli, golden, saved, 
     assert (run.out, run.err) == ("\f\n".join(expected), "")
 
 
+def test_cards_that_a_fault_leaves_unread_get_a_warning(cli, saved, peru):
+    deck = saved([*old_deck(peru, ["0"]), *old_deck(peru, ["O"]), *old_deck(peru, ["0"])])
+    run = cli("usmo", deck, "--layout-file", saved(OLD_USMO, "old.toml"))
+    assert "my.deck:15: the cards down to this one were not run" in run.err
+    assert "my.deck:10: column 1: IOPT" in run.err
+
+
+def test_a_title_in_several_words_is_skipped_by_a_count(cli, saved, peru):
+    deck, layout = saved(old_deck(peru, ["0"])), OLD_USMO.replace("(I4,2X,A20)", "(5A4,I4)")
+    wrong = saved(layout.replace("code, -", "- CODE"), "old.toml")
+    assert "-(5) for 5A4" in cli("usmo", deck, "--layout-file", wrong).err
+    right = saved(layout.replace("code, -", "-(6)"), "old.toml")
+    assert cli("usmo", deck, "--layout-file", right).status == 0
+
+
 def test_a_blank_slot_in_use_gets_a_warning_under_a_layout_file(cli, saved, peru):
     run = cli("usmo", saved(old_deck(peru[:19], [""])), "--layout-file", saved(OLD_USMO, "o.toml"))
     assert "my.deck:3: columns 73-80: W(20) is blank" in run.err
@@ -171,6 +202,8 @@ def test_uses_reads_a_deck_that_holds_the_differenced_series(cli, saved, peru):
         ("(I1)", "(I1", "[[card]] 3: FORMAT"),
         ("version = 1", "version = 2", "needs a later release"),
         ("version = 1", 'program = "USID"', "is for USID"),
+        ("W(24)", "W(12) W(12)", "W stands twice"),
+        ("when =", "end =", "move it above the first [[card]]"),
         ("when =", "if =", '"if" is not known'),
         ("!= 0", "> 0", "is no condition"),
         ("[[card]]", "[[card]", "not a TOML layout file"),

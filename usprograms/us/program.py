@@ -138,16 +138,18 @@ class Program(Generic[Job, Result]):
         if not sets:
             raise InputError("this deck holds no data set", Place(source_name(path)))
         if layout_file is None and (error := sets[0].error) and all(each.error for each in sets):
-            raise InputError(error.message + self._advice(cards, sets[0]), error.place)
+            advice = self._advice(cards, sets[0])
+            stop = "." if advice and not error.message.endswith("?") else ""
+            raise InputError(error.message + stop + advice, error.place)
         warn_of_doubts(cards, layout, sets)
         return sets
 
     def _advice(self, cards: Sequence[Card], failed: DataSet) -> str:
         if other := recognise(cards):
-            return f". This is a deck for {other[0].program}"
+            return f" This is a deck for {other[0].program}"
         if all(len(places) <= 1 for places in failed.places.values()):  # no list of values began
             return (
-                ". If this is a data file, give it with --data; "
+                " If this is a data file, give it with --data; "
                 "--layout shows the columns of a deck, and --layout-file takes others"
             )
         return ""
