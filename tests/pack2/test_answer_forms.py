@@ -122,6 +122,27 @@ def test_a_datafile_may_be_a_table_of_one_series(tmp_path):
         read_answers(path)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("heading", "date"),
+    [("date,sales", "{}Q{},"), ("DATE SALES", "{}.{} "), ("YEAR QUARTER SALES", "{} {} ")],
+)
+def test_a_dated_table_of_any_name_is_read_without_a_warning(tmp_path, heading, date):
+    sales = [i * i % 7 + 0.5 for i in range(20)]
+    rows = [date.format(1960 + i // 4, i % 4 + 1) + str(each) for i, each in enumerate(sales)]
+    path = write(tmp_path, [noise(20)])
+    (tmp_path / "s1.dat").write_text("\n".join([heading, *rows]))
+    assert read_answers(path)[0].output.values.tolist() == sales
+
+
+def test_a_datafile_keeps_its_own_warning(tmp_path):
+    path = write(tmp_path, [noise(20)])
+    (tmp_path / "s1.dat").write_text("SALES\n" + "1.5 2.5 4.5 3.5 1.5 0.5 2.5\n" * 3)
+    with pytest.warns(InputWarning, match="skipped as a title") as caught:
+        assert read_answers(path)[0].output.values[:3].tolist() == [1.5, 2.5, 4.5]
+    assert len(caught) == 1
+
+
 @pytest.mark.parametrize("asa", [False, True])
 def test_our_own_listing_repeats_its_run(tmp_path, asa):
     prewhitening = differences(1, of="X1") | factors("MA", {1: 0.3}, of="X1")

@@ -110,3 +110,9 @@ def test_any_change_of_an_answer_gives_a_listing_or_a_message(tmp_path, data):
         for result in map(run, read_answers(path)):
             assert "END OF ESTIMATION" in listing(result)
             assert "NaN" not in listing(result) + to_json(result)
+
+
+def test_an_explosive_start_is_not_blamed_on_an_input(tmp_path):
+    inputs = transfer(1, [{0: 1}], delta=[{1: 1.5}]) | transfer(2, [{0: 1}], kind=1)
+    with pytest.raises(ModelError, match="explode at the starting values"):
+        fit(tmp_path, [noise(200, 1), np.arange(200) > 150, noise(200)], inputs)

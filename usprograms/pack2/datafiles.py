@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 from legacy_io.datafile import read_datafile
-from legacy_io.errors import InputError, Place
+from legacy_io.errors import InputError, InputWarning, Place
 from usprograms.numerics.arrays import Array
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
@@ -33,11 +34,31 @@ def load_datafile(path: Path) -> Datafile:
     if path.suffix.lower() in _TABLES and os.path.isfile(path):
         return Datafile(path, _only_series(path))
     try:
-        return Datafile(path, read_datafile(path))
-    except InputError as refusal:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", InputWarning)
+            return Datafile(path, read_datafile(path))
+    except (InputError, InputWarning):
         if not os.path.isfile(path):
             raise
-        return Datafile(path, _only_series(path, refusal))
+    # It is no plain datafile. The warnings are those of the reader that is chosen.
+    if _is_table(path):
+        return Datafile(path, _only_series(path))
+    return Datafile(path, read_datafile(path))
+
+
+def _is_table(path: Path) -> bool:
+    """Whether the bank readers find dates in the file, or read it where a datafile's cannot."""
+    from legacy_io.banks import read_bank
+
+    bank = None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        try:
+            bank = read_bank(path)
+            read_datafile(path)
+        except InputError:
+            return bank is not None
+    return any(series.timeline.dated for series in bank)
 
 
 def _any_case(path: Path) -> Path:
@@ -51,14 +72,10 @@ def _any_case(path: Path) -> Path:
     return alike[0] if len(alike) == 1 else path
 
 
-def _only_series(path: Path, refusal: InputError | None = None) -> Array:
-    """Read through the bank readers. If they fail too, the datafile's own refusal stands."""
+def _only_series(path: Path) -> Array:
     from legacy_io.banks import read_bank
 
-    try:
-        bank = read_bank(path)
-    except InputError as error:
-        raise refusal or error from None
+    bank = read_bank(path)
     if len(bank) != 1:
         raise InputError(
             f"this file holds {len(bank)} series, and a datafile holds one; "

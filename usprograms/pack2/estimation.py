@@ -15,6 +15,10 @@ from usprograms.pack2.job import Job, Transformation
 
 _MARQUARDT = Settings(derivative_step=0.01, signed_step=True, negligible=1e-8)
 _ROUNDING = 1e-13
+_EXPLOSIVE = (
+    "the residuals explode at the starting values; start the moving-average and output lag "
+    "parameters (UPA, TFPA) nearer to zero"
+)
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,8 @@ def estimate(job: Job, transformation: Transformation) -> Fit:
     first, rounding = residuals(model.parameters), _ROUNDING * np.abs(output).max()
     for position, step in zip(model.free, np.diag(scales / 100), strict=True):
         if np.abs(residuals(model.parameters + step) - first).max() <= rounding:
-            raise ModelError(_why_idle(job, position))
+            swamped = _ROUNDING * np.abs(first).max() > output.std() > 0
+            raise ModelError(_EXPLOSIVE if swamped else _why_idle(job, position))
     minimum = minimise(residuals, model.parameters, settings, scales)
     best = minimum.best
     return Fit(
