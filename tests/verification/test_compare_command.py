@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from html.parser import HTMLParser
 
 import pytest
@@ -88,3 +89,11 @@ def test_the_page_is_self_contained_and_keeps_text_as_text(cli, files, tmp_path)
     signs = dict(re.findall(r'\.(\w+)::after \{ content: "(.)"', text))
     assert set(signs) == {"repaired", "within_tolerance", "differs", "illegible", "not_found"}
     assert len(set(signs.values())) == 5
+
+
+def test_a_page_replaces_only_a_page(cli, golden, tmp_path):
+    case = shutil.copytree(golden / "3102-uspe", tmp_path / "mine")
+    for name in ("printout.txt", "deck.txt"):
+        assert cli("verify", case, "--html", case / name).status == 2
+        assert (case / name).read_bytes() == (golden / "3102-uspe" / name).read_bytes()
+    assert [cli("verify", case, "--html", case / "page").status for _ in range(2)] == [0, 0]

@@ -190,3 +190,17 @@ def test_a_senseless_tolerance_is_refused(limit):
 def test_a_figure_knows_both_its_places():
     figure = compare("TITLE\n\nMEAN     12.50\n", "MEAN l2.5\n").figures[0]
     assert (figure.printed, figure.listed) == (Spot("l2.5", 1, (6, 9)), Spot("12.50", 3, (10, 14)))
+
+
+@pytest.mark.parametrize(
+    ("listed", "printed", "verdict"),
+    [
+        ("0.45B", "0.75B", Verdict.DIFFERS),
+        ("-0.85Y", "0.85Y", Verdict.DIFFERS),
+        ("48?30.22", "48?31.22", Verdict.DIFFERS),
+        ("48?30.22", "48?30.22", Verdict.ILLEGIBLE),
+        ("48?30.22", "481?0.22", Verdict.ILLEGIBLE),
+    ],
+)
+def test_legible_digits_are_judged_where_neither_figure_can_be_read(listed, printed, verdict):
+    assert judged(listed, printed).verdict is verdict

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
+import os
 
 from legacy_io.atomic import write_text
 from legacy_io.cards import read_text, source_name
@@ -55,14 +55,19 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--html", metavar="FILE", help="also write a page, with both side by side")
 
 
+def _check_page_name(name: str | None) -> None:
+    """A page may replace an earlier one, but never a printout, a deck or a datafile."""
+    if name and os.path.isfile(name):
+        with open(name, "rb") as file:
+            start = file.read(15)
+        if start and start.upper() != b"<!DOCTYPE HTML>":
+            raise InputError("this file exists and is no page; choose another name", Place(name))
+
+
 def _compare(arguments: argparse.Namespace) -> int:
-    names = [arguments.listing, arguments.printout]
-    if names == ["-", "-"]:
+    if arguments.listing == arguments.printout == "-":
         raise InputError("only one of LISTING and PRINTOUT can be standard input")
-    if arguments.html and Path(arguments.html).resolve() in [Path(n).resolve() for n in names]:
-        raise InputError(
-            "the page would replace an input; choose another name", Place(arguments.html)
-        )
+    _check_page_name(arguments.html)
     limits = {name: getattr(arguments, name) for name in _LIMITS if getattr(arguments, name)}
     flags = " ".join(f"--{name.replace('_', '-')} {limit:g}" for name, limit in limits.items())
     tolerances = [verification.Tolerance(**limits, reason=flags)] if limits else []
@@ -81,6 +86,7 @@ def _compare(arguments: argparse.Namespace) -> int:
 
 
 def _verify(arguments: argparse.Namespace) -> int:
+    _check_page_name(arguments.html)
     results = verification.verify(arguments.cases or None)
     passed = all(result.passed for result in results)
     if arguments.html:

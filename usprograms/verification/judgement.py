@@ -40,7 +40,11 @@ def judge(
     if not listed.figure:
         return Ruling(Verdict.DIFFERS, note="the listing has no number here")
     if listed.value is None:
-        if token.value is None or _by_spelling(listed, token, evidence):
+        if token.value is None:
+            agree = not _differ_where_legible(token.text, listed.text)
+        else:
+            agree = bool(_by_spelling(listed, token, evidence))
+        if agree:
             return Ruling(Verdict.ILLEGIBLE, note="the listing's figure is illegible")
         return _differs(token, listed)
     plain = _by_value(token, listed, tolerances) if token.value is not None else None
@@ -52,6 +56,12 @@ def judge(
     if mended and (mended.verdict is Verdict.REPAIRED or not plain):
         return mended
     return plain or _illegible_within(token, listed, tolerances) or _differs(token, listed)
+
+
+def _differ_where_legible(ours: str, theirs: str) -> bool:
+    """Whether two spellings are alike but for digits or the sign, as ``0.4B`` and ``0.7B`` are."""
+    shapes = {re.sub("[0-9]", "0", text.lstrip("+-")) for text in (ours, theirs)}
+    return len(shapes) == 1 and ours.lstrip("+") != theirs.lstrip("+")
 
 
 def _has_loose_dash(token: Token, listed: Token) -> bool:

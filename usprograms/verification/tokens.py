@@ -33,6 +33,11 @@ _SEAMS = (
     re.compile(r"(?<=[A-Za-z]{4})(?<![Oo]{2})(?=[0-9]+\.[0-9])|(?<=[A-Za-z]{2}[:(])|(?<=\d\|)"),
 )
 _SEAM = re.compile("|".join(seam.pattern for seam in _SEAMS))
+# A coefficient that touches its variable or its error. One or two letters may be misread digits.
+_COEFFICIENT = re.compile(
+    r"[-+(]?[0-9]*\.[0-9]+(?:[EeDd][-+][0-9]+)?"
+    r"(?=\*[A-Za-z(]|\([-+]?[0-9]*\.[0-9]+|(?=[A-Z]{3})[A-Z]*[FKLMNPVWX])"
+)
 _LIST = re.compile(r"[^,]*,[^,]*,.*|[^,]*\.\d+,-?\d*\.\d.*")
 _MARKS = "-+_.,;:'\"`´•·*$#|/[]<>^°‘’“”"
 _POINTED = re.compile(r"[^.,•·][.,•·]+[^.,•·]|^[.,•·][^.,•·]{2}")
@@ -134,7 +139,8 @@ def _parts(chunk: str) -> Iterator[str]:
     )
     for item in re.split("(?<=,)", chunk) if listed else [chunk]:
         for part in _SEAM.split(item):
-            yield from _touching(part)
+            cut = _COEFFICIENT.match(part)
+            yield from (cut[0], part[cut.end() :]) if cut else _touching(part)
 
 
 def _touching(text: str) -> list[str]:
