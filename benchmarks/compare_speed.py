@@ -8,7 +8,7 @@ import time
 
 from usprograms.verification import compare
 
-SIZES = (5_000, 20_000)
+SIZES = (5_000, 15_000)
 
 
 def listing(lines, seed, *, repetitive=False):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from heapq import nlargest
+from itertools import pairwise
 from operator import itemgetter
 
 from usprograms.verification import affinity as scores
@@ -16,6 +18,7 @@ _ALIKE = 3  # of those, in one row of the listing
 _MARGIN = scores.JUMP + 4  # a jump that trails by more is dropped, and any other attempt at half
 _WRAP = 2.0  # a line of the printout runs on into the next line of the listing
 _LABELLED = 4.0  # a line whose figures come with their label
+_MANY = 5  # legible figures in a row, zeros aside
 _FRAGMENTS = 12  # the most pieces into which a scan splits a figure
 
 # The score, the position to be read next, the pairs so far, and how the row was entered.
@@ -28,6 +31,7 @@ class Row:
     def __init__(self, listing: Listing, number: int, tokens: list[Token], line: str) -> None:
         self.listing, self.number, self.tokens, self.line = listing, number, tokens, line
         self._partners: dict[tuple[int, int], list[tuple[int, float]]] = {}
+        self._runs: dict[int, list[Token]] = {}
 
     def follow(self, paths: list[Path]) -> list[Path]:
         """Take the usual case quickly: the leading paths go on to just what this row says."""
@@ -69,8 +73,14 @@ class Row:
         yield from nearest(listing.equal_rows(self.tokens), cursor)
         found = [(listing.occurrences(token), at) for at, token in enumerate(self.tokens)]
         rarest = sorted((hit for hit in found if hit[0]), key=lambda hit: len(hit[0]))
-        for positions, at in rarest[:3]:
-            for position in nearest(positions, cursor):
+        hits = [(nearest(positions, cursor), at) for positions, at in rarest]
+        # A long listing has something near any one figure, so a row of many needs two witnesses.
+        witnesses = Counter(listing.row_of[p] for positions, _ in hits for p in positions)
+        needed = 2 if sum(bool(token.digits) for token in self.tokens) >= _MANY else 1
+        for positions, at in hits[:3]:
+            for position in positions:
+                if witnesses[listing.row_of[position]] < needed:
+                    continue
                 start = listing.row_starts[listing.row_of[position]]
                 yield max(position - at, 0)
                 if position - start <= at + 2:
@@ -104,27 +114,29 @@ class Row:
         if (at, position) not in self._partners:
             token, other = self.tokens[at], self.listing.tokens[position]
             complete = token.key == other.key and token.place == other.place
-            splits = other.figure and other.number and not complete
-            found = list(self._joins(at, other)) if splits else []
+            if at not in self._runs:
+                self._runs[at] = list(self._fragments(at))
+            found = []
+            if other.figure and other.number and not complete:
+                for last, run in enumerate(self._runs[at], at + 1):
+                    if len(run.text) > 2 * len(other.text):
+                        break
+                    if (gain := scores.joined_affinity(run, other)) is not None:
+                        found.append((last, gain))
             if (gain := scores.affinity(token, other)) is not None:
                 found.append((at, gain))
             self._partners[at, position] = found
         return self._partners[at, position]
 
-    def _joins(self, at: int, other: Token) -> Iterator[tuple[int, float]]:
-        first = self.tokens[at]
-        for last in range(at + 1, min(at + _FRAGMENTS, len(self.tokens))):
-            token, previous = self.tokens[last], self.tokens[last - 1]
+    def _fragments(self, at: int) -> Iterator[Token]:
+        """Join the token ``at`` with more and more of those after it, while they may be one."""
+        for previous, token in pairwise(self.tokens[at : at + _FRAGMENTS]):
             gap = self.line[previous.end : token.start]
-            if token.end - first.start > 2 * len(other.text) or "\t" in gap or "   " in gap:
-                return
-            if token.clean and previous.clean and not (token.whole or previous.whole):
+            if "\t" in gap or "   " in gap or (_has_point(previous) and _has_point(token)):
                 return
             if token.text.isalpha() and len(token.text) > 6:
                 return
-            gain = scores.joined_affinity(joined(first, token, self.line), other)
-            if gain is not None:
-                yield last, gain
+            yield joined(self.tokens[at], token, self.line)
 
     def _label_bonus(self, pairs: tuple[Pair, ...]) -> float:
         """Reward a row whose words were all found, on one line with a figure of its own."""
@@ -154,3 +166,8 @@ class Row:
             if attempt[3].far:
                 kept.setdefault((attempt[1], not attempt[2]), attempt)
         return kept.values()
+
+
+def _has_point(token: Token) -> bool:
+    """Whether a token is a figure with a point, and too long for that point to be a speck."""
+    return token.value is not None and not token.whole and (token.clean or len(token.text) > 4)

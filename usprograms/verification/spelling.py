@@ -53,6 +53,7 @@ for _meant, _glyphs in _RESEMBLES.items():
 _SPECKS = " .,;:'\"`•·~_-"
 _FIRM = "0123456789Oo"  # never taken for another digit
 _TRANSCRIBED = re.compile(r"[0-9?]*\.?[0-9?]*(?:[ED][-+ ?]?[0-9?]+)?")
+_POINTED = re.compile(r"[0-9]*\.[0-9]*")
 _SHAPE = re.compile(r".*[.,•·]([^.,•·]*?)([EeDd][-+ ?~][^.,•·]{2,3})?")
 
 
@@ -124,6 +125,8 @@ def _doubt(body: str, spelling: str) -> Doubt | None:
     """Find the least doubtful way to turn ``body`` into ``spelling``, from left to right."""
     if not len(spelling) - 2 <= len(body) <= 2 * len(spelling) + 2:
         return None
+    if "11" not in body and _POINTED.fullmatch(body):  # it can only be itself
+        return Doubt.LOOK_ALIKE if body == spelling else None
     reached: list[dict[int, Doubt]] = [{} for _ in range(len(body) + 1)]
     reached[0][0] = Doubt.LOOK_ALIKE
     for at, steps in enumerate(_steps(body)):
