@@ -14,6 +14,7 @@ from usprograms.numerics.vector_arma import MatrixFactor, VectorArma, nearest_ro
 
 _MOST_ROUNDS = 500
 _LEAST_DAMPING = 1e-12
+_REMEMBERED_STEPS = 6
 _STEP = Settings(most_iterations=1, change_tolerance=1e-6, gain_tolerance=1e-9)
 
 
@@ -36,7 +37,7 @@ class VectorFit:
     @property
     def log_likelihood(self) -> float:
         n, size = self.shocks.shape
-        return float(-n / 2 * (size * np.log(2 * np.pi * np.e) + _log_determinant(self)))
+        return float(-n / 2 * (size * np.log(2 * np.pi * np.e) + _log_determinant(self.shocks)))
 
 
 class _Surface:
@@ -76,6 +77,11 @@ class _Surface:
 
         return minimise(residuals, parameters, settings, self.scales, slopes)
 
+    def log_determinant(self, parameters: Array) -> float:
+        """Give the log of Σ's determinant, which is infinite where the model is not allowed."""
+        found = self.at(parameters.tobytes())
+        return np.inf if found is None else _log_determinant(found[1])
+
     def _whitener(self, shocks: Array) -> Array:
         scaled = shocks / self.spread
         roots, vectors = np.linalg.eigh(scaled.T @ scaled / len(scaled))
@@ -93,7 +99,7 @@ def estimate(start: VectorArma, series: Array) -> VectorFit:
     centre = series.mean(axis=0) * start.has_constant
     centred = series - centre
     fits = [_alternate(model, centred) for model in _starts(start, centred)]
-    best = min(fits, key=lambda fit: (not fit.stop.converged, _log_determinant(fit)))
+    best = min(fits, key=lambda fit: (not fit.stop.converged, _log_determinant(fit.shocks)))
     constant = best.model.constant + best.model.ar_polynomial.sum(axis=0) @ centre
     model = replace(best.model, constant=constant)
     there = _Surface(model, series).descend(model.parameters, Settings(most_iterations=0))
@@ -115,14 +121,30 @@ def _alternate(model: VectorArma, series: Array, most: int = _MOST_ROUNDS) -> Ve
     linear = len(model.ar) <= 1 and not any(factor.free.any() for factor in model.ma)
     settings = replace(_STEP, damping=_LEAST_DAMPING) if linear else _STEP
     parameters = model.parameters
-    rounds, stop = 0, StopReason.ITERATION_LIMIT
-    while stop is StopReason.ITERATION_LIMIT and rounds < most:
+    steps: list[tuple[Array, Array]] = []
+    stop = StopReason.ITERATION_LIMIT
+    while stop is StopReason.ITERATION_LIMIT and len(steps) < most:
         found = surface.descend(parameters, settings)
-        parameters, stop, rounds = found.best.parameters, found.stop, rounds + 1
+        steps.append((parameters, found.best.parameters))
+        parameters, stop = found.best.parameters, found.stop
+        if steps[2:] and stop is StopReason.ITERATION_LIMIT:
+            with np.errstate(all="ignore"):
+                leap = _destination(np.array(steps[-_REMEMBERED_STEPS:]), surface.scales)
+                parameters = min(parameters, leap, key=surface.log_determinant)
         damping = max(found.best.damping * settings.relaxation, _LEAST_DAMPING)
         settings = replace(settings, damping=damping)
-    return VectorFit(*surface.point(parameters), rounds, stop)
+    return VectorFit(*surface.point(parameters), len(steps), stop)
 
 
-def _log_determinant(fit: VectorFit) -> float:
-    return float(np.linalg.slogdet(fit.covariance)[1])
+def _destination(steps: Array, scales: Array) -> Array:
+    """Extrapolate steps, given by their starts and ends, to where they would vanish.
+
+    With a moving average the steps shrink only geometrically. This is Anderson's acceleration.
+    """
+    ends, moves = steps[:, 1], (steps[:, 1] - steps[:, 0]) / scales
+    shares = np.linalg.lstsq(np.diff(moves, axis=0).T, moves[-1])[0]
+    return np.asarray(ends[-1] - shares @ np.diff(ends, axis=0))
+
+
+def _log_determinant(shocks: Array) -> float:
+    return float(np.linalg.slogdet(shocks.T @ shocks / len(shocks))[1])
