@@ -20,6 +20,7 @@ def test_series_j_has_the_books_delay_and_orders(published, tmp_path):
     found = identify(published("series_j_co2"), input=published("series_j_gas"))
     assert found.input_model.specification.order == (3, 0, 0)
     assert found.input_arguments == {"delay": 3, "numerator": 2, "denominator": 1}
+    assert found.arguments == {"order": (2, 0, 0), "mean": True}
     assert found.related
     assert not found.has_feedback
     # PACK prints these ω and δ. Its own ratio of deviations would make the ω far too small.
@@ -72,3 +73,10 @@ def test_unrelated_series_pass_the_chi_square_at_its_level(missing):
         found = correlate(first, second, 12)
         rejected += [found.test(leading=side).p_value < 0.05 for side in (True, False)]
     assert np.mean(rejected) == pytest.approx(0.05, abs=0.025)
+
+
+def test_noise_that_wanders_beneath_a_steady_output_is_still_differenced():
+    y, x = system(3, 150, omega=(6,), delta=(1,), sigma=0)
+    y += np.cumsum(np.random.default_rng(1).normal(scale=0.2, size=150))
+    assert identify(y).differences[0].dickey_fuller < -2.86
+    assert identify(y, input=Input(x, model=AR1)).arguments["order"][1] == 1

@@ -11,8 +11,9 @@ import numpy as np
 
 from legacy_io.series import Series
 from usprograms.modeling.data import observed_span, window
-from usprograms.modeling.identification import identify
+from usprograms.modeling.identification import Identification, identify
 from usprograms.modeling.specification import Specification
+from usprograms.modeling.stationarity import try_differences
 from usprograms.modeling.transfer.fitting import fit_specified
 from usprograms.modeling.transfer.inputs import Driver, response_form
 from usprograms.modeling.transfer.model import TransferFit
@@ -21,6 +22,7 @@ from usprograms.numerics.arrays import Array
 from usprograms.numerics.errors import ModelError
 from usprograms.numerics.linear import solve
 from usprograms.numerics.polynomial import operator
+from usprograms.numerics.stationarity import DICKEY_FULLER_LIMITS, KPSS_LIMITS
 
 _MOST_NUMERATOR = 6
 _MOST_DENOMINATOR = 2
@@ -69,16 +71,28 @@ class Search:
         return observed_span(window(self.output, max(first, 0), len(self.output)))
 
     def run(
-        self, alone: Specification, known: dict[str, Any]
+        self, alone: Identification, known: dict[str, Any]
     ) -> tuple[dict[Orders, float], Specification]:
         """Rank responses beside all-purpose noise, identify the noise, and rank them again.
 
-        ``alone`` is the output's own model, which lends its differencing to the first round.
+        The output's own model lends its differencing to the first round. But the noise is the
+        output less a stable filter of the input, so it can have no unit root that both of them
+        lack. Then it is differenced only if a fixed level is rejected at 1%.
         """
-        fits = self._descend(self.starts, replace(alone, ar_lags=(1, 2), ma_lags=()))
+        first = replace(alone.specification, ar_lags=(1, 2), ma_lags=())
+        steady = (
+            known["d"] is None
+            and not self.driver.model.specification.d
+            and alone.differences[0].dickey_fuller < DICKEY_FULLER_LIMITS[5]
+        )
+        if steady:
+            first = replace(first, d=0, mean=True)
+        fits = self._descend(self.starts, first)
         best = next(iter(fits.values()))
         left = replace(best.series, values=best.noise)
-        noise = replace(identify(left, log=False, **known).specification, power=alone.power)
+        if steady and try_differences(best.noise, first)[0].kpss <= KPSS_LIMITS[1]:
+            known = known | {"d": 0}
+        noise = replace(identify(left, log=False, **known).specification, power=first.power)
         noise = noise if best.sigma else best.specification
         fits = self._descend([*list(fits)[:3], *self.starts], noise)
         return {orders: one.bic for orders, one in fits.items()}, noise

@@ -145,7 +145,8 @@ def identify_input(
         )
     # This names the cause, if the input or the output is constant or the input has a gap.
     fit_specified(output, [driver], Specification(power=power, mean=True))
-    own, alone = driver.model, identify(output, power=power, **differencing).candidates[0].model
+    by_itself = identify(output, power=power, **differencing)
+    own, alone = driver.model, by_itself.candidates[0].model
     alpha = placed(replace(own.series, values=own.residuals), output.timeline, len(output))
     beta = _filtered(transform(output, power), own)
     period = alone.specification.period
@@ -160,7 +161,7 @@ def identify_input(
             " its effect with transfer"
         )
     search = Search.around(output, driver, [_peaks(correlations), _peaks(of_shocks)])
-    ranked, noise = search.run(alone.specification, differencing | {"period": period})
+    ranked, noise = search.run(by_itself, differencing | {"period": period})
     best = [search.driver_for(next(iter(ranked)))]
     both = ~np.isnan(alpha + beta)
     weights = correlations.values[correlations.lags >= 0] * beta[both].std() / alpha[both].std()
