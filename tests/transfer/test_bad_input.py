@@ -118,3 +118,25 @@ def test_what_a_gap_or_a_constant_output_rules_out():
 def test_what_cannot_be_identified(output, acting, message):
     with pytest.raises((InputError, ModelError), match=message):
         identify(output, input=acting)
+
+
+@pytest.mark.parametrize("form", ["{:.1f}", "{:.4f}", "{:.3g}", "{:.8g}"])
+@pytest.mark.parametrize("d", [0, 1])
+def test_inputs_that_only_rounding_keeps_apart_are_named(form, d):
+    a, b, c = 40 + 9 * np.random.default_rng(0).normal(size=(3, 60))
+    exact = {"a": a, "b": b, "c": c, "total": a + c}
+    saved = {name: [float(form.format(value)) for value in x] for name, x in exact.items()}
+    with pytest.warns(InputWarning, match='"a", "c" and "total" are collinear but for'):
+        transfer(Y, saved, (0, d, 0))
+
+
+@pytest.mark.filterwarnings("error")
+def test_inputs_that_are_merely_alike_or_coarse_are_not_doubted():
+    inputs = {"x": X.round(4), "like": (X + 0.002 * Y[::-1]).round(4), "t": TIMES}
+    inputs |= {"late": TIMES > 30, "later": TIMES > 31, "square": TIMES**2}
+    assert len(transfer(Y, inputs).estimates) == 7
+
+
+def test_the_output_is_no_input():
+    with pytest.raises(InputError, match='"x" is the output itself'):
+        transfer(Y, Input(Y, delay=1))

@@ -182,3 +182,18 @@ def test_a_prewhitening_model_may_state_its_unit_root_as_an_autoregression(tmp_p
         for own in (jobs.factors("AR", {1: 1.0}, of="X1"), jobs.differences(1, of="X1"))
     )
     assert stated.upper == pytest.approx(differenced.upper)
+
+
+def test_the_future_of_several_inputs_is_a_matrix_or_a_table_with_other_columns():
+    y, x = system(4, 66)
+    index = pd.period_range("2000-01", periods=66, freq="M")
+    table = pd.DataFrame({"y": y, "a": x, "b": x[::-1]}, index)
+    past, inputs = table[:60], ["a", "b"]
+    found, whole = transfer(past.y, past[inputs]), transfer(past.y, table[inputs]).forecast(6)
+    reworded = table.iloc[:, ::-1].rename(columns=str.upper)
+    for future in (table[60:], reworded, table[inputs][60:].to_numpy()):
+        assert found.forecast(6, future=future).upper == pytest.approx(whole.upper)
+    with pytest.raises(InputError, match='"c" is no input'):
+        found.forecast(6, future=table[inputs].rename(columns={"b": "c"}))
+    with pytest.raises(InputError, match=r"future of a.*dates do not agree"):
+        found.forecast(6, future=table.groupby(index.asfreq("Q")).mean())

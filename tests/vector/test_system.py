@@ -252,3 +252,21 @@ def test_the_command(cli, data, tmp_path):
     run = cli(*words, "--plot", tmp_path / "s.png", stdin=plan)
     assert "trend  -->  wages   0     given" in run.out
     assert (tmp_path / "s.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("equations", "message"),
+    [
+        ([], "among the inputs, .* are collinear but for the rounding"),
+        (["y ~ a + b + total"], 'of "y", a, b and total are collinear but for the rounding'),
+        (["y ~ a + c"], "fits exactly"),
+    ],
+)
+def test_rounding_hides_neither_collinear_inputs_nor_an_identity(equations, message):
+    a, b, c = np.random.default_rng(0).normal(size=(3, 60))
+    exact = {"a": a, "b": b, "c": c, "total": a + b, "y": a + c}
+    plan = {"version": 1, "inputs": ["a", "b", "total", "c"], "outputs": ["y"]}
+    if not equations:
+        exact["y"] = a + c[::-1]
+    with pytest.warns(InputWarning, match=message):
+        system({name: x.round(2) for name, x in exact.items()}, plan | {"equations": equations})

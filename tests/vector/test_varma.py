@@ -254,3 +254,17 @@ def test_the_command_refuses(cli, data, flags, message):
     run = cli("varma", data / "us_macro.csv", *flags)
     assert run.status == 2
     assert message in run.err
+
+
+def test_a_total_beside_its_parts_is_named_even_when_rounded():
+    a, b = 100 + np.cumsum(np.random.default_rng(0).normal(size=(2, 80)), axis=1)
+    rounded = {"a": a.round(2), "b": b.round(2), "sum": (a + b).round(2)}
+    with pytest.warns(InputWarning, match=r"d\(a\), d\(b\) and d\(sum\) are collinear but for"):
+        varma(rounded, 1, diff=1)
+
+
+def test_series_of_two_frequencies_are_named():
+    starts = {"a": "1960Q1", "b": "1960-01"}
+    bank = [Series(n, np.arange(40.0), Timeline.from_start(start)) for n, start in starts.items()]
+    with pytest.raises(InputError, match='"a" and "b": the dates do not agree'):
+        varma(bank, 1)

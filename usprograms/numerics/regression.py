@@ -10,6 +10,9 @@ import numpy as np
 from usprograms.numerics.arrays import Array
 
 _DEPENDENT = 1e-9
+_MOST_DIGITS = 7
+_COARSEST = 0.01
+"""Rounding is taken to be at most this share of a column's spread, as counts are exact."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +95,34 @@ def dependent_columns(columns: Array) -> list[int]:
     last = int(small[0])
     weights = np.linalg.lstsq(scaled[:, :last], scaled[:, last])[0]
     return [*np.flatnonzero(np.abs(weights) > 1e3 * _DEPENDENT).tolist(), last]
+
+
+def rounding_errors(values: Array) -> Array:
+    """Give the standard error of each value, if it was rounded to the digits that they all show."""
+    sizes = np.abs(np.nan_to_num(values))
+    leading = 10 ** np.floor(np.log10(np.where(sizes > 0, sizes, 1.0)))
+    steps = leading / 10 ** (_MOST_DIGITS - 1)
+    # Files keep a number of decimals, or a number of significant digits.
+    for unit in (leading[sizes.argmax()], leading):
+        for step in (unit / 10**digits for digits in range(_MOST_DIGITS + 2)):
+            if np.abs(sizes / step - np.round(sizes / step)).max() < 1e-6:
+                steps = np.maximum(steps, step * (sizes > 0))
+                break
+    return np.asarray(steps / np.sqrt(12))
+
+
+def blurred_columns(columns: Array, errors: Sequence[float]) -> list[int]:
+    """Give columns of which a combination varies no more than their standard ``errors`` explain."""
+    spread = columns.std(axis=0)
+    degrees = len(columns) - columns.shape[1]
+    if degrees < 5 or not spread.size or not spread.all():
+        return []
+    shares = np.clip(np.asarray(errors) / spread, _DEPENDENT, _COARSEST)
+    scaled = (columns - columns.mean(axis=0)) / spread / shares
+    _, sizes, vectors = np.linalg.svd(scaled, full_matrices=False)
+    if sizes[-1] > 2 * np.sqrt(degrees):
+        return []
+    return [int(place) for place in np.flatnonzero(np.abs(vectors[-1]) > 10 * shares)]
 
 
 def instrument_strength(endogenous: Array, included: Array, excluded: Array) -> float:

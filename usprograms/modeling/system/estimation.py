@@ -132,7 +132,7 @@ def _one_stage(form: Form, sample: Sample) -> Regression:
     sample.refuse_collinear(form.terms, f'in the equation of "{form.output}"')
     fit = sample.regress(form)
     assert fit is not None
-    if form.terms and rank(sample.matrix([*form.terms, form.left])) == len(form.terms) + 1:
+    if sample.fits_exactly(form):
         warn(f'the equation of "{form.output}" fits exactly; it belongs among the identities')
     return fit
 

@@ -9,9 +9,16 @@ import numpy as np
 
 from legacy_io.series import Series
 from usprograms.modeling.system.terms import Form, Term
+from usprograms.modeling.vector import panel
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.errors import ModelError
-from usprograms.numerics.regression import Regression, dependent_columns, lagged, regress
+from usprograms.numerics.regression import (
+    Regression,
+    blurred_columns,
+    dependent_columns,
+    lagged,
+    regress,
+)
 
 
 def depth(terms: Iterable[Term]) -> int:
@@ -51,6 +58,18 @@ class Sample:
             raise ModelError(f"{where}, {guilty[0]} is constant; leave it out")
         if guilty:
             raise ModelError(
-                f"{where}, {', '.join(guilty[:-1])} and {guilty[-1]} are collinear, so their "
-                "effects cannot be told apart; leave one out"
+                f"{where}, {panel.listed(guilty)} are collinear, so their effects cannot be told "
+                "apart; leave one out"
             )
+        panel.doubt_collinear(*self._rounded(terms), list(map(str, terms)), f"{where}, ")
+
+    def fits_exactly(self, form: Form) -> bool:
+        """Tell whether the terms give the left side, but for the rounding of the data."""
+        columns, errors = self._rounded([form.left, *form.terms])
+        return 0 in blurred_columns(columns, errors) or bool(
+            form.terms and dependent_columns(self.matrix([*form.terms, form.left]))
+        )
+
+    def _rounded(self, terms: Sequence[Term]) -> tuple[Array, list[float]]:
+        errors = [term.transform.rounding(self.series[term.name]) for term in terms]
+        return self.matrix(terms)[:, 1:], errors

@@ -18,13 +18,15 @@ from legacy_io.series import Series
 from usprograms.modeling.data import observed_span, window
 from usprograms.modeling.estimators.base import Estimator
 from usprograms.modeling.specification import MOST_PARAMETERS, Specification
-from usprograms.modeling.transfer.inputs import Driver
+from usprograms.modeling.transfer.inputs import Driver, placed
 from usprograms.modeling.transforms import transform
+from usprograms.modeling.vector import panel
+from usprograms.modeling.vector.transform import Transform
 from usprograms.numerics.arma import Arma, Factor, expand
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.errors import ModelError
 from usprograms.numerics.likelihood import Sample, check_gaps, prepare, whiten
-from usprograms.numerics.polynomial import product, weights
+from usprograms.numerics.polynomial import apply, product, weights
 from usprograms.numerics.regression import dependent_columns, lagged
 from usprograms.numerics.transfer import Difference, Noise, Transfer, TransferModel, degree
 
@@ -229,6 +231,12 @@ class Design:
             )
         if used.min() == used.max():
             raise ModelError(f'"{driver.name}" is constant over the span used; leave it out')
+        beside = placed(driver.series, self.output.timeline, len(self.output))
+        if np.array_equal(beside, self.output.values):
+            raise InputError(
+                f'the input "{driver.name}" is the output itself; leave it out, as the output\'s'
+                " own past enters through the noise's autoregression or a denominator"
+            )
 
     def _check_independence(self) -> None:
         sample = self.sample([driver.form for driver in self.drivers])
@@ -250,10 +258,23 @@ class Design:
             owners += [f'"{driver.name}"'] * len(own)
         owners.append("the mean" if self.has_level else "the drift")
         if tied := list(dict.fromkeys(owners[column] for column in dependent_columns(rows.T))):
-            what = " and ".join(tied) if tied[1:] else f"the lags of {tied[0]}"
             raise ModelError(
-                f"{what} are collinear, so their effects cannot be told apart; leave one out"
+                f"{panel.listed(tied)} are collinear, so their effects cannot be told apart; leave"
+                " one out"
             )
+
+    def doubt_collinear(self) -> None:
+        """Warn of series that only their rounding keeps apart, at the lags at which they act."""
+        columns, errors, names = [], [], []
+        for driver, values in zip(self.drivers, self.inputs, strict=True):
+            error = Transform(not driver.power).rounding(driver.series)
+            for lag in () if driver.is_event else driver.form.input_lags[0].lags:
+                acting = lagged(values, driver.form.delay + lag)[self.lead :]
+                columns.append(apply(self._differencing, acting))
+                errors.append(error * float(np.linalg.norm(self._differencing)))
+                names.append(f'"{driver.name}"')
+        if columns:
+            panel.doubt_collinear(np.column_stack(columns), errors, names)
 
 
 def parameter_names(transfer: Transfer, name: str) -> list[str]:

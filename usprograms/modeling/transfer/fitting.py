@@ -58,6 +58,7 @@ def transfer(
     noise = replace(noise, mean=not noise.removes_level if mean is None else bool(mean))
     acting = drivers(inputs, series)
     fitted = fit_specified(usable(series, acting), acting, noise, method)
+    fitted._design.doubt_collinear()
     return replace(fitted, _index=index_kind(output))
 
 

@@ -17,6 +17,7 @@ from usprograms.modeling.model import Model
 from usprograms.modeling.prediction import LONGEST_HORIZON, Forecast, normal_multiple
 from usprograms.modeling.transfer.inputs import placed
 from usprograms.modeling.transforms import restore
+from usprograms.modeling.vector.panel import offset
 from usprograms.numerics.admissible import to_partials
 from usprograms.numerics.arma import expand
 from usprograms.numerics.arrays import Array, all_finite
@@ -216,17 +217,27 @@ def _correlations(shocks: Sequence[Array]) -> Array:
 def futures(
     given: Any, names: Sequence[str], aliases: Mapping[str, str] | None = None
 ) -> dict[str, Series]:
-    """Match future values to the inputs by name. For a single input, any name will do."""
+    """Match future values to the inputs by name. A matrix, or a single input's, go by position.
+
+    Other series are passed over only if every input is named, so that no misspelling is.
+    """
     bank = () if given is None else as_bank(given)
-    if len(bank) == len(names) == 1 and not isinstance(given, Mapping):
-        return {names[0]: bank[0]}
+    nameless = isinstance(given, np.ndarray) or (len(names) == 1 and not isinstance(given, Mapping))
+    if nameless and len(bank) == len(names):
+        return dict(zip(names, bank, strict=True))
     known = {**(aliases or {}), **{name: name for name in names}}
-    for series in bank:
-        if series.name not in known:
-            listed = ", ".join(f'"{name}"' for name in known)
-            advice = f"name them {listed}" if known else "this model takes none"
-            raise InputError(f'"{series.name}" is no input that has future values; {advice}')
-    return {known[series.name]: series for series in bank}
+    found, others = {}, []
+    for series in sorted(bank, key=lambda one: one.name in known):
+        alike = [name for name in known if name.casefold() == series.name.casefold()]
+        if series.name in known or len(alike) == 1:
+            found[known[series.name if series.name in known else alike[0]]] = series
+        else:
+            others.append(series.name)
+    if others and not 0 < len(found) == len(names):
+        listed = ", ".join(f'"{name}"' for name in known)
+        advice = f"name them {listed}" if known else "this model takes none"
+        raise InputError(f'"{others[0]}" is no input that has future values; {advice}')
+    return found
 
 
 def with_future(series: Series, past: int, future: Series) -> Series:
@@ -237,9 +248,8 @@ def with_future(series: Series, past: int, future: Series) -> Series:
     history, origin = placed(series, series.timeline, past), series.timeline.shifted(past)
     values = future.values
     if future.timeline.dated and origin.dated:
-        values = placed(
-            future, origin, min(origin.offset(future.timeline) + len(future), LONGEST_HORIZON)
-        )
+        later = offset(series, replace(future, name=f"the future of {series.name}")) - past
+        values = placed(future, origin, min(later + len(future), LONGEST_HORIZON))
     elif np.array_equal(values[:past], history, equal_nan=True):
         values = values[past:]
     if np.isnan(values).all():

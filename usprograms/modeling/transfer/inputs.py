@@ -18,6 +18,7 @@ from usprograms.modeling.fitting import fit
 from usprograms.modeling.identification import identify
 from usprograms.modeling.model import Model
 from usprograms.modeling.transforms import transform
+from usprograms.modeling.vector.panel import offset
 from usprograms.numerics.arma import Factor
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.errors import ModelError
@@ -195,11 +196,7 @@ def _series(given: Input, output: Series, unnamed: str) -> Driver:
 def _dated(series: Series, output: Series) -> Series:
     """Spell an input's dates as the output's. Without dates, the two begin together."""
     if series.timeline.dated and output.timeline.dated:
-        try:
-            start = output.timeline.offset(series.timeline)
-        except InputError as error:
-            raise InputError(f'"{output.name}" and "{series.name}": {error.message}') from None
-        return replace(series, timeline=output.timeline.shifted(start))
+        return replace(series, timeline=output.timeline.shifted(offset(output, series)))
     either_dated = series.timeline.dated or output.timeline.dated
     if len(series) > len(output) and (
         either_dated or series.timeline.first == output.timeline.first

@@ -105,4 +105,6 @@ def _stationary(bank: Sequence[Series], transforms: Sequence[Transform]) -> Arra
     columns = columns[max(transform.degree for transform in transforms) :]
     if guilty := [spelled[place] for place in dependent_columns(columns - columns.mean(axis=0))]:
         raise ModelError(f"the series are collinear: {', '.join(guilty)}; leave one of them out")
+    errors = [transform.rounding(series) for series, transform in pairs]
+    panel.doubt_collinear(columns, errors, spelled)
     return columns

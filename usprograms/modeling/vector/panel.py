@@ -15,7 +15,9 @@ from legacy_io.errors import InputError, warn
 from legacy_io.series import Series
 from usprograms.modeling.data import align, as_bank, observed_span, window
 from usprograms.modeling.specification import MOST_DIFFERENCES, whole_number
+from usprograms.numerics.arrays import Array
 from usprograms.numerics.errors import ModelError
+from usprograms.numerics.regression import blurred_columns
 
 
 def several(data: Any, most: int) -> tuple[Series, ...]:
@@ -45,10 +47,20 @@ def observed(series: Series) -> Series:
     return replace(series, values=series.values.copy())
 
 
+def offset(first: Series, second: Series) -> int:
+    """Give how much later the second series begins. If their dates cannot meet, name both."""
+    try:
+        return first.timeline.offset(second.timeline)
+    except InputError as error:
+        raise InputError(f'"{first.name}" and "{second.name}": {error.message}') from None
+
+
 def common(bank: Sequence[Series]) -> tuple[Series, ...]:
     """Cut series to the dates at which all are observed, with a warning if that drops any."""
     if all(series.timeline.dated for series in bank):
         bank = [observed(series) for series in bank]
+        for series in bank:
+            offset(bank[0], series)
     # Undated series are matched by position, so their empty ends go only afterwards.
     bank = align(*bank)
     spans = [observed(series) for series in bank]
@@ -61,6 +73,25 @@ def common(bank: Sequence[Series]) -> tuple[Series, ...]:
         label = bank[0].timeline.short_label
         warn(f"only the common span, {label(begin)} to {label(end - 1)}, is used")
     return tuple(observed(window(series, begin, end)) for series in bank)
+
+
+def doubt_collinear(
+    columns: Array, errors: Sequence[float], names: Sequence[str], where: str = ""
+) -> None:
+    """Warn of columns that only rounding keeps apart, as with a total beside its parts in a file.
+
+    This is no error, since values that look rounded may be exact.
+    """
+    if tied := list(dict.fromkeys(names[place] for place in blurred_columns(columns, errors))):
+        warn(
+            f"{where}{listed(tied)} are collinear but for the rounding of the data, so their "
+            "effects cannot be told apart; leave one out"
+        )
+
+
+def listed(names: Sequence[str]) -> str:
+    """Give "a, b and c". One name that is collinear with itself is "the lags of a"."""
+    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else f"the lags of {names[0]}"
 
 
 def unknown(word: str, known: Sequence[str]) -> str:

@@ -12,6 +12,7 @@ from usprograms.modeling.specification import Specification
 from usprograms.modeling.transforms import transform
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.polynomial import apply, differencing, product
+from usprograms.numerics.regression import rounding_errors
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,11 @@ class Transform:
         left = self.padded(series)
         left = left[~np.isnan(left)]
         return not len(left) or bool(np.ptp(left) <= 1e-12 * np.nanmax(np.abs(self.levels(series))))
+
+    def rounding(self, series: Series) -> float:
+        """Give the standard error that the series' last digit leaves in its transform."""
+        errors = rounding_errors(series.values) / (series.values if self.log else 1)
+        return float(np.nanmean(np.abs(errors)) * np.linalg.norm(self.polynomial))
 
     def spell(self, name: str) -> str:
         """Give "d(d4(log(name)))"."""
