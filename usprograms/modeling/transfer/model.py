@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,8 +11,9 @@ import numpy as np
 
 from legacy_io.errors import warn
 from legacy_io.series import Series
-from usprograms.modeling.checks import SIGNIFICANCE, Checks, Portmanteau, check_residuals
+from usprograms.modeling.checks import SIGNIFICANCE, Portmanteau
 from usprograms.modeling.estimators import estimator
+from usprograms.modeling.fitted import Fitted
 from usprograms.modeling.frames import IndexKind
 from usprograms.modeling.prediction import check_horizon
 from usprograms.modeling.specification import Specification
@@ -31,10 +31,9 @@ from usprograms.modeling.transfer.forecasting import (
 from usprograms.modeling.transfer.inputs import Driver, placed
 from usprograms.modeling.transforms import transform
 from usprograms.numerics.admissible import on_boundary
-from usprograms.numerics.arma import Arma, expand
+from usprograms.numerics.arma import Arma
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.errors import ModelError
-from usprograms.numerics.marquardt import StopReason
 from usprograms.numerics.transfer import Transfer
 from usprograms.plain import plain
 from usprograms.reports.transfer import transfer_summary
@@ -95,7 +94,7 @@ class InputCheck:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TransferFit:
+class TransferFit(Fitted):
     """Output = the inputs' responses + ARIMA noise. Signs are Box and Jenkins': ω0 - ω1 B.
 
     The estimates, σ, the likelihood and the residuals belong to the transformed output.
@@ -164,51 +163,8 @@ class TransferFit:
         return float(self._found.model.noise.mean or 0.0)
 
     @property
-    def constant(self) -> float:
-        """The mean times the noise's autoregressive operator at B = 1."""
-        return self.mean * float(expand(self.arma.ar).sum())
-
-    @property
-    def sigma(self) -> float:
-        """The standard deviation of the shocks."""
-        return self._found.sigma
-
-    @property
-    def count(self) -> int:
-        """The observations that the estimates rest on, less those lost to differencing."""
-        return self._found.count
-
-    @property
-    def log_likelihood(self) -> float:
-        """The exact log-likelihood at the estimates, given the inputs, whatever the method."""
-        return self._found.log_likelihood
-
-    @property
     def _size(self) -> int:
         return len(self._design.names) + self._design.startup_size + 1
-
-    @property
-    def aicc(self) -> float:
-        """Akaike's criterion with the small-sample correction. Infinite if n is too small."""
-        spare = self.count - self._size - 1
-        penalty = 2 * self._size * self.count / spare if spare > 0 else math.inf
-        return penalty - 2 * self.log_likelihood
-
-    @property
-    def bic(self) -> float:
-        """Schwarz's criterion."""
-        return self._size * math.log(self.count) - 2 * self.log_likelihood
-
-    @property
-    def stop(self) -> StopReason:
-        """Why the iteration ended; ``stop.converged`` says whether that is a good end."""
-        return self._found.stop
-
-    @property
-    def boundary(self) -> tuple[str, ...]:
-        """The sides of the noise, "ar" and "ma", with a root within 0.001 of the unit circle."""
-        sides = {"ar": self.arma.ar, "ma": self.arma.ma}
-        return tuple(name for name, factors in sides.items() if any(map(on_boundary, factors)))
 
     @property
     def on_boundary(self) -> bool:
@@ -235,12 +191,6 @@ class TransferFit:
         residuals = Process.of_noise(self._found.model.noise, self.sigma).shocks(self.noise)
         residuals.flags.writeable = False
         return residuals
-
-    @cached_property
-    def checks(self) -> Checks | None:
-        """The tests of the residuals. None for an exact fit, or with fewer than 8 of them."""
-        period = self.specification.period
-        return check_residuals(self.residuals, self.arma, period) if self.sigma else None
 
     @cached_property
     def input_checks(self) -> dict[str, InputCheck]:
