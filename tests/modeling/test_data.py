@@ -7,6 +7,7 @@ import pytest
 
 from legacy_io.errors import InputError, InputWarning
 from legacy_io.series import Series, Timeline
+from usprograms import forecast, load_model
 from usprograms.modeling.data import align, as_bank, as_series
 from usprograms.modeling.fitting import fit
 
@@ -144,3 +145,81 @@ def test_a_fit_imports_no_library_that_it_does_not_need():
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert not run.stdout.strip()
+
+
+def _local_days(end, zone):
+    days = pd.date_range(end=end, periods=13)
+    return days.tz_localize(zone, np.ones(13, dtype=bool), nonexistent="shift_forward")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "index",
+    [
+        _local_days("2018-11-04", "America/Sao_Paulo"),
+        _local_days("2018-11-10", "America/Sao_Paulo"),
+        _local_days("2021-11-07 01:30", "America/New_York"),
+        _local_days("2021-03-30", "dateutil/Europe/London"),
+        _local_days("2021-03-30", "UTC+05:30"),
+        pd.date_range("2021-03-10", periods=13, tz="UTC").tz_convert("America/New_York"),
+        pd.date_range("2021-01-01", periods=13, freq="MS", tz="UTC").tz_convert("Europe/Paris"),
+        pd.date_range("2021-01-01", periods=13, freq="BME"),
+        pd.date_range("2021-01-01", periods=13, freq="BQS"),
+    ],
+)
+def test_zones_and_calendar_rules_carry_on_from_unsorted_dates(index, tmp_path):
+    series = pd.Series(VALUES, index=index[:10]).iloc[[3, 1, 4, 0, 5, 9, 2, 6, 8, 7]]
+    fit(series).save(tmp_path / "model.json")
+    frame = load_model(tmp_path / "model.json").forecast(3).to_pandas()
+    assert frame.index.tolist() == index[10:].tolist()
+
+
+@pytest.mark.parametrize("rule", ["SMS", "bh", "WOM-3FRI", "500ms"])
+def test_an_unknown_frequency_is_not_taken_for_gaps(rule):
+    series = pd.Series(VALUES, pd.date_range("2020-01-01", periods=10, freq=rule))
+    with pytest.warns(InputWarning, match="merely numbered"):
+        model = fit(series[::-1])
+    assert model.series.values.tolist() == VALUES
+    assert model.forecast(1).to_pandas().index.tolist() == [11]
+
+
+def test_dates_are_found_as_figures_in_a_text_column_and_beside_the_names():
+    months = pd.period_range("1960-07", periods=10, freq="M")
+    long = pd.DataFrame({"unique_id": "y", "ds": months, "y": VALUES})
+    for data in (
+        pd.Series(VALUES, months.year * 100 + months.month),
+        pd.DataFrame({"observation_date": months.astype(str), "y": VALUES}),
+        long.set_index("unique_id"),
+        long.set_index(["unique_id", "ds"]),
+    ):
+        assert as_series(data) == Series("y", VALUES, Timeline.from_start("1960-07"))
+
+
+def test_a_member_that_is_no_series_does_not_stop_the_bank():
+    dates = pd.period_range("2020", periods=10, freq="Q", name="ds")
+    wide = pd.DataFrame({"good": VALUES, "bad": VALUES}, dates)
+    worded = wide.assign(bad=[*VALUES[1:], "n.a."])
+    long, long_worded = (
+        frame.reset_index().melt("ds", var_name="unique_id", value_name="y")
+        for frame in (wide, worded)
+    )
+    for data, reason in [
+        (worded, "'n.a.'"),
+        (dict(worded.items()), "'n.a.'"),
+        (long_worded, "value 10 of \"bad\" is 'n.a.'"),
+        (pd.concat([long, long.tail(1)]), "2022Q2 twice"),
+        (long.assign(ds=long.ds.mask(long.index == 12)), "a date of bad is missing"),
+    ]:
+        result = forecast(data, 1)
+        (failure,) = result.failed
+        assert (failure.name, reason in failure.reason) == ("bad", True)
+        assert result.to_pandas()["ds"].tolist() == [pd.Period("2022Q3")]
+        with pytest.raises(InputError, match=reason):
+            as_bank(data)
+
+
+def test_each_series_of_a_long_frame_keeps_its_own_spacing():
+    months = pd.date_range("2020-01-01", periods=28, freq="MS")
+    spans = {"monthly": months, "quarterly": months[::3]}
+    long = pd.concat(pd.DataFrame({"unique_id": k, "ds": v, "y": 1.0}) for k, v in spans.items())
+    assert forecast(long, 2).to_pandas()["ds"].dt.month.tolist() == [5, 6, 7, 10]

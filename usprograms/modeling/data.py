@@ -11,7 +11,7 @@ import numpy as np
 
 from legacy_io.errors import InputError, Place, warn
 from legacy_io.series import Series
-from usprograms.modeling.frames import frame_series, indexed_series, is_pandas, numbers
+from usprograms.modeling.frames import Unreadable, frame_series, indexed_series, is_pandas, numbers
 
 __all__ = ["align", "as_bank", "as_series"]
 
@@ -32,13 +32,23 @@ def as_bank(data: Any) -> tuple[Series, ...]:
     A frame is long (``unique_id, ds, y``) or has a series in each column, as a matrix has.
     None and NaN are missing values.
     """
-    bank = tuple(_members(data))
-    if not bank:
-        raise InputError("there are no series in the data")
+    bank, unreadable = sorted_out(data)
+    if unreadable:
+        raise unreadable[0].error
     return bank
 
 
-def _members(data: Any) -> Iterable[Series]:
+def sorted_out(data: Any) -> tuple[tuple[Series, ...], list[Unreadable]]:
+    """Give the series as :func:`as_bank` does, and apart from them the members that are none."""
+    members = list(_members(data))
+    bank = tuple(each for each in members if isinstance(each, Series))
+    unreadable = [each for each in members if isinstance(each, Unreadable)]
+    if not bank:
+        raise unreadable[0].error if unreadable else InputError("there are no series in the data")
+    return bank, unreadable
+
+
+def _members(data: Any) -> Iterable[Series | Unreadable]:
     if isinstance(data, str | os.PathLike):
         from legacy_io.banks import read_bank
 
@@ -69,11 +79,11 @@ def _members(data: Any) -> Iterable[Series]:
     return [Series("y", numbers(items, "y"))]
 
 
-def _named(member: Any, name: str) -> Series:
+def _named(member: Any, name: str) -> Series | Unreadable:
     try:
         return replace(as_series(member), name=name)
     except InputError as error:
-        raise InputError(f'series "{name}": {error.message}', error.place) from None
+        return Unreadable(name, InputError(f'series "{name}": {error.message}', error.place))
 
 
 def align(*series: Series) -> tuple[Series, ...]:

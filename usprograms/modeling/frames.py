@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import datetime
 import math
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +33,13 @@ class IndexKind:
     zone: str = ""
     clock: int = 0
     """The second of the day, for dates that are a day or more apart."""
+
+
+class Unreadable(NamedTuple):
+    """A member of a bank that is no series, and why."""
+
+    name: str
+    error: InputError
 
 
 def is_pandas(data: object, kind: str) -> bool:
@@ -73,41 +82,63 @@ def indexed_series(data: Any) -> Series:
     return _placed(name, numbers(data, name), _axis(data.index, name))
 
 
-def frame_series(frame: Any) -> list[Series]:
-    """Give the series of a long frame, or of one that has a series in each column."""
+def frame_series(frame: Any) -> Iterator[Series | Unreadable]:
+    """Yield the series of a long frame, or of one that has a series in each column."""
     if not frame.columns.is_unique:
         raise InputError("two columns have the same name; rename one")
-    if (dates := _date_column(frame)) is not None:
-        frame = frame.set_index(dates)
-    if "unique_id" not in frame.columns:
-        axis = _axis(frame.index, "the frame")
-        return [_placed(str(name), numbers(frame[name], name), axis) for name in frame.columns]
+    frame = _by_date(frame)
+    if "unique_id" in frame.columns:
+        yield from _long_series(frame)
+        return
+    if frame.index.has_duplicates and len(frame.columns) > 1:
+        raise InputError(
+            f"the frame has the date {frame.index[frame.index.duplicated()][0]} twice; give each"
+            " row a date of its own, or name a long frame's columns unique_id, ds and y"
+        )
+    axis = _axis(frame.index, "the frame")
+    for name in frame.columns:
+        try:
+            yield _placed(str(name), numbers(frame[name], name), axis)
+        except InputError as error:
+            yield Unreadable(str(name), error)
+
+
+def _long_series(frame: Any) -> Iterator[Series | Unreadable]:
     if "y" not in frame.columns or frame["unique_id"].isna().any():
         raise InputError("a long frame needs the columns unique_id (in every row), ds and y")
-    values = numbers(frame["y"], "y")
+    column = frame["y"]
+    values = numbers(column, "y") if column.dtype.kind in "fiub" else column.to_numpy(object)
     codes, distinct = frame.index.factorize(use_na_sentinel=False)
     axes: dict[bytes, tuple[Timeline, Array]] = {}
-    bank = []
     groups = frame.groupby("unique_id", sort=False, observed=True).indices
     for name, rows in sorted(groups.items(), key=lambda group: group[1][0]):
-        # The series of a bank mostly share their dates.
-        if (key := codes[rows].tobytes()) not in axes:
-            undated = Timeline(), np.arange(len(rows))
-            axes[key] = undated if _numbers_rows(frame) else _axis(distinct[codes[rows]], name)
-        bank.append(_placed(str(name), values[rows], axes[key]))
-    return bank
+        try:
+            # The series of a bank mostly share their dates.
+            if (key := codes[rows].tobytes()) not in axes:
+                undated = Timeline(), np.arange(len(rows))
+                axes[key] = undated if _numbers_rows(frame) else _axis(distinct[codes[rows]], name)
+            yield _placed(str(name), numbers(values[rows], name), axes[key])
+        except InputError as error:
+            yield Unreadable(str(name), error)
 
 
 def _numbers_rows(frame: Any) -> bool:
     return frame.index.name is None and frame.index.dtype.kind == "i"
 
 
-def _date_column(frame: Any) -> Any:
+def _by_date(frame: Any) -> Any:
+    """Give the frame with its dates for an index, and any names in a column."""
+    if "unique_id" in frame.index.names and "unique_id" not in frame.columns:
+        frame = frame.reset_index()
     for name, dtype in frame.dtypes.items():
         timed = dtype.kind == "M" or str(dtype).startswith("period")
         if timed or (str(name).lower() in ("ds", "date", "year") and len(frame.columns) > 1):
-            return name
-    return None
+            return frame.set_index(name)
+    for name in frame.columns[:1]:
+        texts = frame[name].dtype.kind == "O" and name != "unique_id"
+        if texts and _numbers_rows(frame) and _calendar_stamps(frame[name]):
+            return frame.set_index(name)
+    return frame
 
 
 def _placed(name: str, values: Array, axis: tuple[Timeline, Array]) -> Series:
@@ -133,7 +164,12 @@ def _axis(index: Any, name: str) -> tuple[Timeline, Array]:
         return Timeline(), np.arange(len(index))
     timeline, places = locate(stamps, _stated_frequency(index))
     span = max(places) + 1
-    if span > _MOST_DATES_PER_VALUE * len(places) or len(set(places)) < len(places):
+    crowded = len(set(places)) < len(places)
+    if (crowded or span > 2 * len(places)) and (rule := getattr(index, "freqstr", None)):
+        # The index has no gaps by its own rule, such as "twice a month".
+        warn(f'the frequency "{rule}" of {name} is not known, so its values are merely numbered')
+        return Timeline(), index.argsort().argsort()
+    if crowded or span > _MOST_DATES_PER_VALUE * len(places):
         raise InputError(f"the dates of {name} are not evenly spaced; resample them first")
     if span > len(places):
         absent = timeline.short_label(min(set(range(span)) - set(places)))
@@ -146,17 +182,57 @@ def _stamps(index: Any) -> list[Stamp] | None:
     if is_pandas(index, "PeriodIndex"):
         index = index.to_timestamp()
     if is_pandas(index, "DatetimeIndex"):
-        if index.tz is not None:
-            # Hours are evenly spaced in UTC, and days on the local clock.
-            local = index.tz_localize(None)
-            index = local if len(set(local.time)) == 1 else index.tz_convert(None)
+        index, _ = _steady(index)
         seconds = 3600 * index.hour + 60 * index.minute + index.second
         parts = zip(index.year, index.month, index.day, seconds, strict=True)
         return [Stamp(year, month, 12, day, second) for year, month, day, second in parts]
     if index.dtype.kind in "iuf":
-        return None if np.any(index % 1) else [Stamp(int(number)) for number in index]
+        if np.any(index % 1):
+            return None
+        whole = [int(number) for number in index]
+        # 196001 and 19600131 are dates.
+        dates = None if is_pandas(index, "RangeIndex") else _calendar_stamps(whole)
+        return dates or [Stamp(number) for number in whole]
     found = [stamp for entry in index if (stamp := parse_date(str(entry)))]
     return found if len(found) == len(index) else None
+
+
+def _calendar_stamps(entries: Any) -> list[Stamp] | None:
+    """Take entries apart, if each is a date finer than a year."""
+    stamps = []
+    for entry in entries:
+        stamp = None if isinstance(entry, float) else parse_date(str(entry))
+        if stamp is None or stamp.frequency == 1:
+            return None
+        stamps.append(stamp)
+    return stamps
+
+
+def _steady(index: Any) -> tuple[Any, str]:
+    """Give times without a zone, evenly spaced if any clock has them so, and the zone for results.
+
+    Days are evenly spaced on the local clock, and hours in UTC.
+    """
+    if index.tz is None:
+        return index, ""
+    local, universal = index.tz_localize(None), index.tz_convert(None)
+    days = local.normalize()
+    # Summer time skips midnight in some countries.
+    wall = days + (local - days).min()
+    if wall.equals(local) or (_zoned(wall, index.tz) == index).all():
+        return wall, _zone_name(index.tz)
+    return universal, "UTC" if len(set(universal.time)) == 1 else _zone_name(index.tz)
+
+
+def _zone_name(zone: datetime.tzinfo) -> str:
+    """Give a name that pandas takes back, whichever library made the zone."""
+    if (offset := zone.utcoffset(None)) is not None:
+        return str(datetime.timezone(offset))
+    return re.sub(r"tzfile\('(?:.*zoneinfo/)?(.*)'\)", r"dateutil/\1", str(zone))
+
+
+def _zoned(index: Any, zone: object) -> Any:
+    return index.tz_localize(zone, np.ones(len(index), dtype=bool), nonexistent="shift_forward")
 
 
 def _stated_frequency(index: Any) -> int | None:
@@ -177,31 +253,33 @@ def moments_of(data: Any) -> list[str]:
 
 
 def _index(data: Any) -> Any:
-    if is_pandas(data, "DataFrame") and (dates := _date_column(data)) is not None:
-        data = data.set_index(dates)
-    return getattr(data, "index", None)
+    return getattr(_by_date(data) if is_pandas(data, "DataFrame") else data, "index", None)
 
 
 def index_kind(data: Any) -> IndexKind:
     """Note the kind of index that the caller's data have, to give results the same."""
+    if isinstance(data, Mapping):
+        kinds = set(map(index_kind, data.values()))
+        return kinds.pop() if len(kinds) == 1 else IndexKind()
     index = _index(data)
-    if not is_pandas(index, "Index") or not len(index):
+    if not is_pandas(index, "Index") or not len(index := index.dropna()):
         return IndexKind()
     name = "ds" if index.name is None else str(index.name)
     if is_pandas(index, "PeriodIndex"):
         return IndexKind("period", name, index.freqstr)
     if not is_pandas(index, "DatetimeIndex"):
         return IndexKind(name=name)
-    clock = 3600 * index[0].hour + 60 * index[0].minute + index[0].second
-    frequency = index.freqstr or index.inferred_freq or ""
-    return IndexKind("datetime", name, frequency.lstrip("-"), str(index.tz or ""), clock)
+    times, zone = _steady(index.unique().sort_values())
+    clock = 3600 * times[0].hour + 60 * times[0].minute + times[0].second
+    frequency = index.freqstr or _pandas().DatetimeIndex(times.values, freq="infer").freqstr or ""
+    return IndexKind("datetime", name, frequency.lstrip("-"), zone, clock)
 
 
 def to_index(timeline: Timeline, count: int, kind: IndexKind) -> Any:
     """Give the first ``count`` dates of a timeline as a pandas index of the caller's kind."""
     pandas = _pandas()
     labels = [timeline.label(position) for position in range(count)]
-    if not kind.kind and all(label.lstrip("-").isdecimal() for label in labels):
+    if not timeline.dated or (not kind.kind and all(map(str.isdecimal, labels))):
         return pandas.Index([int(label) for label in labels], name=kind.name)
     if timeline.unit == "period" and 12 % timeline.period:
         return pandas.Index(labels, name=kind.name)
@@ -213,15 +291,21 @@ def to_index(timeline: Timeline, count: int, kind: IndexKind) -> Any:
     if kind.frequency and count and timeline.unit == "period":
         # A rule such as "the last business day" knows the day of the month better.
         start = index[0].replace(day=1)
-        index = pandas.date_range(start, periods=count, freq=kind.frequency, name=kind.name)
+        ruled = pandas.date_range(start, periods=count, freq=kind.frequency, name=kind.name)
+        index = ruled if ruled.to_period("M").equals(index.to_period("M")) else index
     index += pandas.Timedelta(seconds=kind.clock)
-    return index.tz_localize(kind.zone) if kind.zone else index
+    return _zoned(index, kind.zone) if kind.zone else index
 
 
 def to_frame(columns: Mapping[str, Array], timeline: Timeline, kind: IndexKind) -> Any:
     """Give equally long columns as a frame, dated from the start of the timeline."""
     count = len(next(iter(columns.values())))
     return _pandas().DataFrame(dict(columns), index=to_index(timeline, count, kind))
+
+
+def data_frame(columns: Mapping[str, Any]) -> Any:
+    """Give equally long columns as a frame with numbered rows."""
+    return _pandas().DataFrame(dict(columns))
 
 
 def _pandas() -> Any:

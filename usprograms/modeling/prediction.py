@@ -47,8 +47,8 @@ class Forecast:
     @property
     def columns(self) -> dict[str, Array]:
         """The figures under their names in a table: forecast, lo-95 and hi-95."""
-        level = f"{self.level:g}"
-        return {"forecast": self.values, f"lo-{level}": self.lower, f"hi-{level}": self.upper}
+        figures = self.values, self.lower, self.upper
+        return dict(zip(figure_names(self.level), figures, strict=True))
 
     def summary(self) -> str:
         """Give the forecasts as a table to read."""
@@ -62,6 +62,11 @@ class Forecast:
         """Give plain data, for JSON."""
         figures = {name: getattr(self, name).tolist() for name in ("values", "lower", "upper")}
         return {"name": self.name, "level": self.level, "dates": list(self.dates), **figures}
+
+
+def figure_names(level: float) -> tuple[str, str, str]:
+    """Give the headings of a forecast and its limits."""
+    return "forecast", f"lo-{level:g}", f"hi-{level:g}"
 
 
 def check_horizon(horizon: Any) -> int:

@@ -15,7 +15,7 @@ from usprograms.modeling.automatic.methods import Outcome, forecast_batch
 from usprograms.modeling.automatic.request import Request
 from usprograms.modeling.automatic.results import Failure, Forecasts, SeriesForecast
 from usprograms.modeling.automatic.workers import Workers
-from usprograms.modeling.data import as_bank
+from usprograms.modeling.data import sorted_out
 from usprograms.modeling.frames import IndexKind, index_kind
 from usprograms.numerics.errors import ModelError
 
@@ -66,10 +66,13 @@ def outcomes(bank: Iterable[Series], request: Request, workers: Workers) -> Iter
 
 
 def gather(data: Any) -> tuple[tuple[Series, ...], list[Failure]]:
-    """Give the series of the data, and the failures of those that are damaged in their file."""
+    """Give the series of the data, and the failures of those that cannot be read."""
     failed: list[Failure] = []
-    from_file = isinstance(data, str | os.PathLike)
-    bank = tuple(stream(data, {}, failed)) if from_file else as_bank(data)
+    if isinstance(data, str | os.PathLike):
+        bank = tuple(stream(data, {}, failed))
+    else:
+        bank, unreadable = sorted_out(data)
+        failed += [Failure(name, str(error)) for name, error in unreadable]
     name, count = Counter(series.name for series in bank).most_common(1)[0]
     if count > 1:
         raise InputError(f'{count} series are named "{name}"; give each a name of its own')

@@ -11,9 +11,10 @@ from typing import Any, overload
 import numpy as np
 
 from legacy_io.series import Series
-from usprograms.modeling.automatic.tables import data_frame, figure_names, joined_dates
+from usprograms.modeling.automatic.tables import joined_dates
 from usprograms.modeling.checks import Checks
-from usprograms.modeling.prediction import Forecast
+from usprograms.modeling.frames import data_frame
+from usprograms.modeling.prediction import Forecast, figure_names
 from usprograms.modeling.specification import Specification
 from usprograms.numerics.arma import Arma
 from usprograms.numerics.arrays import Array

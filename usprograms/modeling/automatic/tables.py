@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
 from legacy_io.series import Timeline
 from usprograms.modeling.frames import IndexKind, to_index
-
-
-def figure_names(level: float) -> tuple[str, str, str]:
-    """Give the headings of a forecast and its limits."""
-    return "forecast", f"lo-{level:g}", f"hi-{level:g}"
 
 
 def joined_dates(spans: Iterable[tuple[Timeline, int, IndexKind]]) -> Any:
@@ -25,9 +20,3 @@ def joined_dates(spans: Iterable[tuple[Timeline, int, IndexKind]]) -> Any:
 def _dates(timeline: Timeline, _month: int, _day: int, count: int, kind: IndexKind) -> Any:
     """The series of a bank mostly share their dates. Equal timelines may be spelled apart."""
     return to_index(timeline, count, kind)
-
-
-def data_frame(columns: Mapping[str, Any]) -> Any:
-    """Give equally long columns as a pandas frame."""
-    empty = to_index(Timeline(), 0, IndexKind()).to_frame().iloc[:, :0].reset_index(drop=True)
-    return empty.assign(**columns)

@@ -103,7 +103,7 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'usprograms[dask]'") from None
+        raise InputError("a scheduler needs Dask: pip install '.[dask]' in the checkout") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
