@@ -91,3 +91,13 @@ def test_marquardt_names_its_other_stops():
     assert minimise(lambda b: b[:1] * [1, 2] - 3, start, Settings()).stop is StopReason.SINGULAR
     with pytest.raises(ModelError, match="overflow"):
         minimise(decay, np.array([1.0, 500.0]), Settings())
+
+
+def test_the_inverse_is_computed_once_and_only_when_asked_for(monkeypatch):
+    calls = []
+    monkeypatch.setattr("usprograms.numerics.marquardt.inverse", lambda m: calls.append(m) or m)
+    found = minimise(lambda at: np.array([2 * at[0] - 1, 1.0]), np.zeros(1), Settings())
+    assert not calls
+    assert found.inverse == pytest.approx(0.25)
+    assert found.to_dict()["inverse"] is found.inverse
+    assert len(calls) == 1

@@ -9,6 +9,7 @@ Its determinant is the one that the likelihood needs.
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.errors import ModelError
 from usprograms.numerics.polynomial import apply, recurse, respond
-from usprograms.numerics.process import autocovariances, shock_covariances
+from usprograms.numerics.process import first_autocovariances, shock_covariances
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Whitened:
     def coefficients(self) -> Array:
         """Give the generalised least-squares coefficients of the regressors."""
         series, regressors = self.rows[0], self.rows[1:]
-        squares = np.maximum(np.sum(regressors * regressors, axis=1), np.finfo(float).tiny)
+        squares = np.maximum((regressors * regressors).sum(axis=1), sys.float_info.min)
         if len(regressors) > 1:
             norms = np.sqrt(squares)
             return np.asarray(np.linalg.lstsq(regressors.T / norms, series)[0] / norms)
@@ -54,6 +55,8 @@ class Whitened:
 
     def shocks(self, coefficients: Array | None = None) -> Array:
         """Give the residuals at these coefficients, or at the best."""
+        if len(self.rows) == 1:
+            return np.asarray(self.rows[0])
         chosen = self.coefficients() if coefficients is None else coefficients
         return np.asarray(self.rows[0] - chosen @ self.rows[1:])
 
@@ -109,9 +112,11 @@ def covariance_bands(ar: Array, ma: Array, size: int) -> Array:
     bands = np.zeros((max(p, q + 1), size), order="F")
     bands[: q + 1, p:] = np.correlate(ma, ma, "full")[q:, None]
     if p:
-        bands[: q + 1, :p] = shock_covariances(ar, ma)[:, None]
-        early = np.add.outer(np.arange(p), np.arange(min(p, size))) < p
-        bands[:p, :p] = np.where(early, autocovariances(ar, ma, p - 1)[:, None], bands[:p, :p])
+        driving = shock_covariances(ar, ma)
+        bands[: q + 1, :p] = driving[:, None]
+        first = first_autocovariances(ar, driving)
+        for column in range(min(p, size)):
+            bands[: p - column, column] = first[: p - column]
     return bands
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -91,8 +92,18 @@ class Minimum:
     history: tuple[Iteration, ...]
     best: Point
     stop: StopReason
-    inverse: Array | None
-    """(X'X)⁻¹ of the last iteration, or None if singular. Times σ², the covariance matrix."""
+    _equations: _Equations | None = field(repr=False)
+
+    @cached_property
+    def inverse(self) -> Array | None:
+        """(X'X)⁻¹ of the last iteration, or None if singular. Times σ², the covariance matrix."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return None if self._equations is None else self._equations.inverse()
+
+    def to_dict(self) -> dict[str, object]:
+        """Give the members by name."""
+        names = "start", "history", "best", "stop", "inverse"
+        return {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -236,8 +247,7 @@ def minimise(
                     damping = best.damping * settings.relaxation
                 if stop is None and len(history) < settings.most_iterations:
                     equations = problem.linearise(best.parameters)
-        inverted = None if equations is None else equations.inverse()
-        return Minimum(first, tuple(history), best, stop, inverted)
+        return Minimum(first, tuple(history), best, stop, equations)
 
 
 def errors_and_correlations(inverse: Array, variance: float) -> tuple[Array, Array]:

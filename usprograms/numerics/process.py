@@ -1,5 +1,7 @@
 """Second moments of a stationary ARMA process with shocks of variance 1 (Box and Jenkins, 3.4)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from usprograms.numerics.arrays import Array
@@ -13,16 +15,28 @@ def shock_covariances(ar: Array, ma: Array) -> Array:
 
 def autocovariances(ar: Array, ma: Array, lags: int) -> Array:
     """Give γ_0..γ_lags. The first p + 1 solve a linear system; the rest follow by recursion."""
-    size = len(ar)
-    driving = np.zeros(max(size, len(ma), lags + 1))
-    driving[: len(ma)] = shock_covariances(ar, ma)
-    rows = np.arange(size)[:, None]
-    system = np.zeros((size, size))
-    np.add.at(system, (rows, np.abs(rows - rows.T)), ar)
-    first = np.linalg.solve(system, driving[:size])
-    if lags < size:
+    driving = shock_covariances(ar, ma)
+    first = first_autocovariances(ar, driving)
+    if lags < len(ar):
         return first[: lags + 1]
-    return np.concatenate([first, recurse(ar, driving[size : lags + 1], first)])
+    later = np.append(driving, np.zeros(lags))[len(ar) : lags + 1]
+    return np.concatenate([first, recurse(ar, later, first)])
+
+
+def first_autocovariances(ar: Array, driving: Array) -> Array:
+    """Give γ_0..γ_p, from the covariances that :func:`shock_covariances` gives."""
+    size = len(ar)
+    padded, right = np.zeros(2 * size), np.zeros(size)
+    padded[:size], right[: len(driving)] = ar, driving[:size]
+    behind, ahead = _places(size)
+    return np.linalg.solve(padded[behind] + padded[ahead], right)
+
+
+@lru_cache(maxsize=8)
+def _places(size: int) -> tuple[Array, Array]:
+    """In equation k, γ_j has the coefficients of the lags k - j and k + j. Place -1 holds zero."""
+    k, j = np.indices((size, size))
+    return k - j, np.where(j, k + j, -1)
 
 
 def spectrum(ar: Array, ma: Array, frequencies: Array) -> Array:

@@ -14,8 +14,8 @@ import numpy as np
 
 from usprograms.numerics.admissible import Region, pulled_in
 from usprograms.numerics.arma import Arma
-from usprograms.numerics.arrays import Array
-from usprograms.numerics.curvature import covariance_from, hessian, slopes
+from usprograms.numerics.arrays import Array, all_finite
+from usprograms.numerics.curvature import covariance_from, slopes
 from usprograms.numerics.marquardt import Residuals, Settings, StopReason, minimise
 
 Criterion = Callable[[Arma], Array | None]
@@ -23,7 +23,8 @@ Criterion = Callable[[Arma], Array | None]
 
 _ROUGH = Settings(change_tolerance=1e-3, most_iterations=25)
 _FINE = Settings(change_tolerance=1e-7, most_iterations=15)
-_ROUNDS = 30
+_ROUNDS = 10
+_SECANT_STEPS = 100
 _SAME = 1e-9
 """Sums of squares that differ by a smaller share are taken as equal."""
 
@@ -130,27 +131,38 @@ class _Walk:
         for _ in range(_ROUNDS if settings is _FINE else 0):
             if found.stop is not StopReason.ITERATION_LIMIT:
                 break
-            found = minimise(residuals, _newton_steps(residuals, found.best.parameters), settings)
+            found = minimise(residuals, _secant_steps(residuals, found.best.parameters), settings)
         point = self.region.confine(whole(found.best.parameters))
         return Optimum(point, found.best.sum_of_squares, found.stop)
 
 
-def _newton_steps(residuals: Residuals, point: Array) -> Array:
-    """Use the true curvature, for where Gauss and Newton's guess at it makes Marquardt creep."""
+def _secant_steps(residuals: Residuals, point: Array) -> Array:
+    """Learn the true curvature (BFGS), where Gauss and Newton's guess makes Marquardt creep."""
 
-    def height(at: Array) -> float:
+    def filled(at: Array) -> Array:
         found = residuals(at)
-        return np.nan if found is None else float(found @ found)
+        return np.full(1, np.nan) if found is None else found
 
-    steps = np.full(len(point), 1e-5)
-    for _ in range(3):
-        inverse = covariance_from(hessian(height, point, 10 * steps))
-        if inverse is None:
+    steps, here = np.full(len(point), 1e-6), filled(point)
+    rows = slopes(filled, point, steps)
+    guess = rows @ rows.T
+    inverse = covariance_from(guess + 1e-5 * np.diag(np.diag(guess)))
+    if inverse is None:
+        return point
+    gradient = rows @ here
+    for _ in range(_SECANT_STEPS):
+        for halvings in range(20):
+            move = -inverse @ gradient / 2**halvings
+            there = filled(point + move)
+            if there @ there < here @ here:
+                break
+        else:
             break
-        move = inverse @ slopes(lambda at: np.array([height(at)]), point, steps)[:, 0]
-        here = height(point)
-        tries = (point - move / 2**halvings for halvings in range(4))
-        if (better := next((at for at in tries if height(at) < here), None)) is None:
+        point, here, rows = point + move, there, slopes(filled, point + move, steps)
+        if not all_finite(rows) or not rows.any(axis=1).all() or np.abs(move).max() < 1e-7:
             break
-        point = better
+        change, gradient = rows @ here - gradient, rows @ here
+        if (bend := change @ move) > 0:
+            turn = np.eye(len(point)) - np.outer(move, change) / bend
+            inverse = turn @ inverse @ turn.T + np.outer(move, move) / bend
     return point
