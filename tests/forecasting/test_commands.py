@@ -76,7 +76,7 @@ def test_a_name_stays_text_in_a_spreadsheet_and_a_plot(cli, bank, tmp_path, comm
     path = bank({"=SUM(A1)": NOISY, "$a^$;=b": NOISY})
     run = cli(command, path, "--horizon", 1, "-o", "-", "--plot", "plot.svg")
     assert "\n'=SUM(A1),20" in run.out
-    assert '\n"$a^$;=b","20' in run.out
+    assert '\n"$a^$;=b",20' in run.out
     assert "<svg" in (tmp_path / "plot.svg").read_text()
 
 

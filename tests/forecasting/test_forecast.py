@@ -1,6 +1,7 @@
 """The function ``forecast``: its decisions, its limits, its results and its workers."""
 
 import pickle
+import re
 import socket
 import sys
 
@@ -145,7 +146,7 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
         with pytest.raises(InputError, match="no Dask scheduler answers at tcp"):
             forecast([1, 2, 4, 3], 1, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"usprograms\[dask\]"):
+    with pytest.raises(InputError, match=re.escape("pip install '.[dask]'")):
         forecast([1, 2, 4, 3], 1, scheduler="tcp://127.0.0.1:1")
 
 

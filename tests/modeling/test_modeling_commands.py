@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import shlex
 
@@ -7,7 +8,7 @@ import pytest
 from legacy_io.series import Series
 from usprograms.modeling.fitting import fit
 from usprograms.reports import equations, text
-from usprograms.reports.forecasts import forecast_table
+from usprograms.reports.forecasts import draw_forecast, forecast_table
 
 AIRLINE = ("--start", "1949-01", "--order", "0,1,1", "--seasonal", "0,1,1", "--log")
 
@@ -112,3 +113,28 @@ def test_figures_of_any_size_keep_their_precision():
     assert text.column([1.7376e-20], 6e-22) == ["1.7376e-20"]
     assert [text.number(x) for x in (123456.7, -0.0, float("nan"))] == ["123457", "0", "-"]
     assert equations.polynomial([1, -0.99999, 0, 1]) == "(1 - 0.99999 B + B^3)"
+
+
+@pytest.mark.parametrize("name", ["a,b", 'a "b"', "a;b", "a\tb", "a\nb", "a\rb", "a b"])
+def test_any_name_is_one_cell_of_the_table(name):
+    table = forecast_table([fit(Series(name, [1.0] * 5)).forecast(1)])
+    assert list(csv.reader(io.StringIO(table, newline="")))[1] == [name, "6", "1.0", "1.0", "1.0"]
+
+
+@pytest.mark.parametrize("command", [["fit", "--order", "1,0,0"], ["forecast"], ["evaluate"]])
+def test_the_table_never_replaces_the_repairs(command, cli, data, tmp_path):
+    repairs = tmp_path / "repairs.txt"
+    repairs.write_text("# none yet\n")
+    run = cli(*command, data / "series_f.txt", "--horizon", 1, "--repairs", repairs, "-o", repairs)
+    assert "named twice" in run.err
+    assert repairs.read_text() == "# none yet\n"
+
+
+def test_the_limits_of_a_single_forecast_are_drawn(published):
+    from matplotlib.figure import Figure
+
+    model, axes = fit(published("series_f"), (1, 0, 0)), Figure().subplots()
+    forecast = model.forecast(1)
+    draw_forecast(axes, model.series, forecast)
+    (bar,) = axes.collections[0].get_segments()
+    assert bar[:, 1].tolist() == [*forecast.lower, *forecast.upper]

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import csv
-import os
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -13,9 +11,8 @@ from dataclasses import dataclass, field
 from typing import TextIO, TypeVar
 
 from legacy_io.atomic import replacing
-from legacy_io.banks import safe_cell
-from legacy_io.errors import InputError, Place
-from usprograms.cli.modeling import numbers
+from legacy_io.errors import InputError
+from usprograms.cli.modeling import check_outputs, numbers
 from usprograms.cli.reading import add_reading_options, reading_options
 from usprograms.modeling.automatic.bank import outcomes, stream
 from usprograms.modeling.automatic.request import METHODS, Request
@@ -23,8 +20,8 @@ from usprograms.modeling.automatic.results import Failure, SeriesForecast
 from usprograms.modeling.automatic.workers import Workers
 from usprograms.plain import to_json
 from usprograms.reports.automatic import MOST_LISTED, bank_summary, plot_forecasts
-from usprograms.reports.forecasts import forecast_table
-from usprograms.reports.plotting import check_plot_path, printable
+from usprograms.reports.forecasts import csv_rows, forecast_table
+from usprograms.reports.plotting import printable
 
 Item = TypeVar("Item")
 
@@ -98,8 +95,7 @@ def _forecast(arguments: argparse.Namespace) -> int:
         with _opened(arguments.output or (None if shown else "-")) as table:
             for result in results:
                 if table:
-                    text = forecast_table([result])
-                    table.write(text if tally.count == 1 else text.partition("\n")[2])
+                    table.write(forecast_table([result], header=tally.count == 1))
                 if arguments.json:
                     lead = _json_head(request) if tally.count == 1 else ","
                     sys.stdout.write(f"{lead}\n{textwrap.indent(to_json(result), '    ')}")
@@ -178,7 +174,7 @@ def _evaluate(arguments: argparse.Namespace) -> int:
     with _opened(arguments.output) as table:
         result = plan.run(bank, damaged, rival, lambda found, n: _progress(found, n, " origins"))
         if table:
-            _write_rows(table, result.rows())
+            table.writelines(csv_rows(name, [cells]) for name, *cells in result.rows())
     if arguments.plot:
         result.plot(arguments.plot)
     if arguments.output != "-":
@@ -190,40 +186,17 @@ def _evaluate(arguments: argparse.Namespace) -> int:
     return 1 if result.failed else 0
 
 
-def _write_rows(table: TextIO, rows: Iterable[list[object]]) -> None:
-    plain = csv.writer(table, lineterminator="\n")
-    quoted = csv.writer(table, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    for name, *cells in rows:
-        # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
-        writer = quoted if set(str(name)) & set(";|\t") else plain
-        writer.writerow([safe_cell(str(name)), *(cell if cell == cell else "" for cell in cells)])
-
-
 def _options(arguments: argparse.Namespace) -> dict[str, object]:
     return reading_options(arguments) | {"series": arguments.series or ()}
 
 
 def _check_outputs(arguments: argparse.Namespace, prints: bool, *inputs: str | None) -> None:
     """Refuse, before any work, results that cannot be given or would replace an input."""
-    output = arguments.output
-    if output == "-" and prints:
+    if arguments.output == "-" and prints:
         raise InputError("-o - prints the table alone; give -o the name of a file")
     if inputs.count("-") > 1:
         raise InputError("only one file can come from standard input")
-    if output and output.lower().endswith((".xlsx", ".xls", ".parquet", ".json")):
-        raise InputError("-o writes CSV; end the name in .csv", Place(output))
-    if arguments.plot:
-        check_plot_path(arguments.plot)
-    taken = {os.path.realpath(path) for path in inputs if path and path != "-"}
-    for path in (path for path in (output, arguments.plot) if path and path != "-"):
-        place = os.path.realpath(path)
-        if place in taken:
-            raise InputError("this file is named twice; give each its own name", Place(path))
-        if any(place.startswith(folder + os.sep) for folder in taken):
-            raise InputError("this would become a part of the bank; write elsewhere", Place(path))
-        if not os.path.isdir(os.path.dirname(place)):
-            raise InputError("the folder for this file does not exist", Place(path))
-        taken.add(place)
+    check_outputs(arguments, inputs)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import argparse
 import os
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from legacy_io.atomic import write_text
@@ -15,7 +15,7 @@ from usprograms.cli.reading import add_reading_options, add_series_option, read_
 from usprograms.modeling import fitting, identification
 from usprograms.modeling.estimators import ESTIMATORS
 from usprograms.modeling.model import Model
-from usprograms.modeling.prediction import check_horizon, normal_multiple
+from usprograms.modeling.prediction import Forecast, check_horizon, normal_multiple
 from usprograms.modeling.saving import load_model
 from usprograms.plain import to_json
 from usprograms.reports.forecasts import forecast_table
@@ -151,15 +151,13 @@ def _fit(arguments: argparse.Namespace) -> int:
     overfitting = model.overfit() if arguments.overfit else None
     if arguments.plot:
         model.plot(arguments.plot, horizon=horizon or 0, level=arguments.level)
-    if forecast and arguments.output not in (None, "-"):
-        write_text(arguments.output, forecast_table([forecast]))
+    printed = forecast is not None and write_forecasts(arguments.output, [forecast])
     # Last, so that a run that fails can be repeated without appending its data twice.
     if arguments.save:
         model.save(arguments.save)
-    if forecast and arguments.output == "-":
+    if printed:
         for doubt in doubts(model):
             warn(doubt)
-        print(forecast_table([forecast]), end="")
     elif arguments.json:
         print(to_json(model.to_dict() | {"overfitting": overfitting, "forecast": forecast}))
     else:
@@ -184,26 +182,48 @@ def _model(arguments: argparse.Namespace) -> Model:
     return fitting.fit(read_one(arguments, arguments.file), **given)
 
 
+def write_forecasts(output: str | None, forecasts: Sequence[Forecast]) -> bool:
+    """Write the table where -o says, and tell whether it has taken the summary's place."""
+    if output == "-":
+        print(forecast_table(forecasts), end="", flush=True)
+    elif output is not None:
+        write_text(output, forecast_table(forecasts))
+    return output == "-"
+
+
 def check_results(arguments: argparse.Namespace) -> None:
     """Refuse, before any work, results that cannot be given or would replace an input."""
     normal_multiple(arguments.level)
     if arguments.horizon is not None:
         check_horizon(arguments.horizon)
-    if arguments.plot:
-        check_plot_path(arguments.plot)
-    if (output := arguments.output) is not None:
-        if arguments.horizon is None:
-            raise InputError("-o writes forecasts; say how many with --horizon")
-        if output == "-" and (arguments.json or arguments.overfit):
-            raise InputError("-o - prints the forecasts alone; leave out --json and --overfit")
-        if output.lower().endswith((".xlsx", ".xls", ".parquet", ".json")):
-            raise InputError("-o writes CSV; end the name in .csv", Place(output))
+    elif arguments.output is not None:
+        raise InputError("-o writes forecasts; say how many with --horizon")
+    if arguments.output == "-" and (arguments.json or arguments.overfit):
+        raise InputError("-o - prints the forecasts alone; leave out --json and --overfit")
     if arguments.save == "-":
         raise InputError("--save needs the name of a file")
     # A model may be saved over the one that was loaded; nothing else may coincide.
-    for model in (arguments.save, arguments.load):
-        paths = [path for path in (arguments.file, model, output) if path not in (None, "-")]
-        places = [os.path.realpath(path) for path in paths]
-        for path, place in zip(paths, places, strict=True):
-            if places.count(place) > 1:
-                raise InputError("this file is named twice; give each its own name", Place(path))
+    check_outputs(arguments, [arguments.file], [arguments.save])
+    check_outputs(arguments, [arguments.load])
+
+
+def check_outputs(
+    arguments: argparse.Namespace, inputs: Sequence[str | None], more: Sequence[str | None] = ()
+) -> None:
+    """Refuse an -o, a --plot or ``more`` files that cannot be written, or would spoil an input."""
+    output = arguments.output
+    if output and output.lower().endswith((".xlsx", ".xls", ".parquet", ".json")):
+        raise InputError("-o writes CSV; end the name in .csv", Place(output))
+    if arguments.plot:
+        check_plot_path(arguments.plot)
+    read = [*inputs, reading_options(arguments).get("repairs")]
+    taken = {os.path.realpath(str(path)) for path in read if path and path != "-"}
+    for path in (path for path in (*more, output, arguments.plot) if path and path != "-"):
+        place = os.path.realpath(path)
+        if place in taken:
+            raise InputError("this file is named twice; give each its own name", Place(path))
+        if any(place.startswith(folder + os.sep) for folder in taken):
+            raise InputError("this would become a part of the bank; write elsewhere", Place(path))
+        if not os.path.isdir(os.path.dirname(place)):
+            raise InputError("the folder for this file does not exist", Place(path))
+        taken.add(place)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,22 +28,25 @@ def forecast_summary(forecast: Forecast) -> str:
     return text.section(f"Forecasts of {forecast.name}", text.table(header, rows))
 
 
-def forecast_table(forecasts: Sequence[Forecast]) -> str:
+def forecast_table(forecasts: Sequence[Forecast], *, header: bool = True) -> str:
     """Give the CSV table ``unique_id,ds,forecast,lo-95,hi-95``, with every digit."""
+    parts = [csv_rows("unique_id", [["ds", *forecasts[0].columns]])] if header else []
+    for forecast in forecasts:
+        figures = (column.tolist() for column in forecast.columns.values())
+        parts.append(csv_rows(forecast.name, zip(forecast.dates, *figures, strict=True)))
+    return "".join(parts)
+
+
+def csv_rows(name: str, rows: Iterable[Iterable[object]]) -> str:
+    """Give lines of CSV that each begin with a name, and go on with dates or figures."""
     from legacy_io.banks import safe_cell
 
-    table = io.StringIO()
-    table.write(",".join(["unique_id", "ds", *forecasts[0].columns]) + "\n")
-    for forecast in forecasts:
-        # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
-        risky = set(forecast.name) & set(";|\t")
-        figures = (column.tolist() for column in forecast.columns.values())
-        rows = zip(forecast.dates, *figures, strict=True)
-        writer = csv.writer(
-            table, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
-        )
-        writer.writerows([safe_cell(forecast.name), *row] for row in rows)
-    return table.getvalue()
+    name = safe_cell(name)
+    # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
+    if set(name) & set(',;|"\t\r\n'):
+        name = '"' + name.replace('"', '""') + '"'
+    lines = ([name, *(str(cell) if cell == cell else "" for cell in row)] for row in rows)
+    return "".join(",".join(line) + "\n" for line in lines)
 
 
 def draw_forecast(axes: Axes, series: Series, forecast: Forecast | None) -> None:
@@ -58,7 +59,10 @@ def draw_forecast(axes: Axes, series: Series, forecast: Forecast | None) -> None
         ceiling = top if forecast.upper.max() > 1e6 * top > 0 else np.inf
         values, lower, upper = (np.minimum(part, ceiling) for part in forecast.columns.values())
         label = f"{forecast.level:g}% limits"
-        axes.fill_between(times, lower, upper, color=BLUE, alpha=0.2, label=label)
+        if len(forecast) == 1:
+            axes.vlines(times, lower, upper, color=BLUE, alpha=0.2, linewidth=6, label=label)
+        else:
+            axes.fill_between(times, lower, upper, color=BLUE, alpha=0.2, label=label)
         draw_series(axes, values, len(series), color=BLUE, label="forecast")
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
     date_axis(axes, series.timeline, len(series) + len(forecast or ()))
