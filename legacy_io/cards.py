@@ -39,7 +39,8 @@ class Card(NamedTuple):
 
     def place(self, first: int | None = None, last: int | None = None) -> Place:
         """Where this card stands, or one column of it, or a range of columns."""
-        return Place(self.source, self.line, None if first is None else (first, last or first))
+        columns = None if first is None else (first, last or first)
+        return Place(self.source, self.line or None, columns)
 
 
 def source_name(path: str | os.PathLike[str]) -> str:

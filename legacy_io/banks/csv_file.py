@@ -11,7 +11,7 @@ from itertools import chain, islice, tee
 from pathlib import Path
 
 from legacy_io.banks.cells import is_number, safe_cell
-from legacy_io.banks.damage import Draft
+from legacy_io.banks.damage import Draft, warning
 from legacy_io.banks.header import Row, is_blank, is_figure, is_run
 from legacy_io.banks.rows import Block
 from legacy_io.banks.source import Source
@@ -26,6 +26,8 @@ _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "bla
 _ONE_COLUMN = "\x1f"
 _HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _LONGEST_CELL_LINES = 50
+_EUROSTAT = re.compile(r"[^\t]*\\time(_period)?\t", re.IGNORECASE)
+_FLAGS = re.compile(r"(?<=[\d:] )[a-z]{1,4}(?= *(?:\t|$))")
 
 
 def find_separator(cards: Sequence[Card]) -> str | None:
@@ -67,7 +69,7 @@ def _separator(source: Source) -> str:
                 source.head[0].place(),
             )
     spaced = sum(len(line.split()) > 1 and not is_number(line) for line in lines)
-    quoted = any(line.startswith('"') and line.count('"') == 2 for line in lines[1:])
+    quoted = any(re.fullmatch('"[^"]*"', line) for line in lines[1:])
     return found or (" " if 2 * spaced > len(lines) and not quoted else _ONE_COLUMN)
 
 
@@ -88,7 +90,18 @@ def read(source: Source) -> Iterator[Draft]:
     batches = source.batches()
     if source.head and _HINT.fullmatch(source.head[0].text):
         batches = chain([next(batches)[1:]], batches)
+    if source.head and _EUROSTAT.match(source.head[0].text):
+        batches = ([_unflagged(card, source) for card in cards] for cards in batches)
     return read_table(source, _rows_and_blocks(batches, mark), source.stem, mark)
+
+
+def _unflagged(card: Card, source: Source) -> Card:
+    """Eurostat puts letters after a value, such as p for provisional. Blanks keep the columns."""
+    text = _FLAGS.sub(lambda found: " " * len(found[0]), card.text)
+    if text != card.text:
+        message = "Eurostat's flags (p for provisional, b for a break...) were not kept"
+        source.report(warning("text", message, source.place))
+    return card._replace(text=text)
 
 
 def _rows_and_blocks(batches: Iterator[list[Card]], mark: str) -> Iterator[Row | Block]:

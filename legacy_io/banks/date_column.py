@@ -158,14 +158,9 @@ class DateColumn:
             self._source.note(f"a year such as {texts[0]} is dated {texts[0][:4]}")
             return [Stamp(int(text[:4])) for text in texts]
         pivot = self._options.pivot
-        stamps = []
-        for text in texts:
-            if not (
-                stamp := parse_date(text, day_first, DEFAULT_PIVOT if pivot is None else pivot)
-            ):
-                raise InputError(f'"{text}" is not a date, if spelled as the others are')
-            stamps.append(stamp)
+        stamps = _parsed(texts, day_first, DEFAULT_PIVOT if pivot is None else pivot)
         if pivot is None and texts and not re.search(r"\d{4}", texts[0]):
+            stamps = _parsed(texts, day_first, _unbroken_pivot(stamps))
             message = f'"{texts[0]}" has no century, and was put in {stamps[0].year}'
             self._source.report(warning("century", message, self._source.place, "see --pivot"))
         return stamps
@@ -189,6 +184,24 @@ class DateColumn:
         advice = "if it is none, give --date-column none"
         self._source.report(warning("dates", message, self._source.place, advice))
         return [Stamp(day.year, day.month, 12, day.day) for day in days]
+
+
+def _parsed(texts: list[str], day_first: bool | None, pivot: int) -> list[Stamp]:
+    stamps = []
+    for text in texts:
+        if not (stamp := parse_date(text, day_first, pivot)):
+            raise InputError(f'"{text}" is not a date, if spelled as the others are')
+        stamps.append(stamp)
+    return stamps
+
+
+def _unbroken_pivot(stamps: list[Stamp]) -> int:
+    """Where the years run through the usual pivot, as 25 to 60 do, the run starts in 19xx."""
+    years = {stamp.year % 100 for stamp in stamps}
+    pivot = DEFAULT_PIVOT
+    while {pivot, pivot - 1} <= years and (len(years) < 100 or pivot != stamps[0].year % 100):
+        pivot -= 1
+    return pivot
 
 
 def _from_fractions(texts: list[str]) -> list[Stamp]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from legacy_io.banks.cells import MISSING_WORDS, is_number, read_number
 from legacy_io.banks.damage import mended_number
@@ -30,6 +30,7 @@ YEAR = _words("year yr ano anio annee jahr")
 PERIOD = _words("month mon mo mes mois monat quarter qtr trimestre quartal period per periodo")
 DAY = _words("day dia jour tag")
 NAME = _words("uniqueid seriesid series seriesname serie itemid id name variable code ticker")
+PLACE = _words("country region state geo")
 VALUE = _words("y value values obsvalue valor wert valeur")
 TITLE = _words("title description")
 INDEX = ("", *_words("unnamed0 index obs observation t n no row rownames"))
@@ -132,8 +133,9 @@ def dates_across(cells: Sequence[str]) -> dict[int, str]:
         return {}
     if all(map(str.isdecimal, dates.values())):
         steps = {high - low for low, high in pairwise(map(int, dates.values()))}
-        labelled = len(dates) < len(cells) and heading(cells[0]) in NAME
-        even = steps in ({1}, {-1}, {5}, {10}) or (labelled and 0 < min(steps) <= max(steps) <= 10)
+        labels = (cell for i, cell in enumerate(cells) if i < min(dates))
+        labelled = any(heading(cell).endswith(NAME + PLACE) for cell in labels)
+        even = steps in ({1}, {-1}, {5}, {10}) or (labelled and min(steps) > 0)
         return dates if even else {}
     if all(map(is_number, dates.values())):
         years = [int(date[:4]) for date in dates.values()]
@@ -172,6 +174,12 @@ def with_joined_dates(rows: list[Row]) -> list[Row]:
     return rows
 
 
+def is_unnamed(cells: Sequence[str]) -> bool:
+    """Whether a row is what pandas writes over columns without names: ``,0`` or ``,0,1``."""
+    numbers = list(dropwhile(lambda cell: not cell, cells))
+    return 0 < len(numbers) < len(cells) and numbers == [str(n) for n in range(len(numbers))]
+
+
 def _is_header(cells: Sequence[str]) -> bool:
     if not any(map(is_figure, cells)):
         return not all(map(is_blank, cells)) and not cells[0].startswith("# ")
@@ -183,6 +191,8 @@ def _is_header(cells: Sequence[str]) -> bool:
 def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
     """Give the header's position, if there is a header, and that of the first row of data."""
     rows = rows[:_MOST_ROWS_ABOVE]
+    if len(rows) > 1 and is_unnamed(rows[0][1]) and rows[1][1][:1] > [""]:
+        return 0, 1
     filled = [sum(map(bool, map(str.strip, cells))) for _, cells in rows]
     headers: list[int] = []
     data: list[int] = []

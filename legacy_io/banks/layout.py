@@ -37,6 +37,11 @@ class Layout:
     date_heading: str = ""
 
 
+def _holds_value(cell: str) -> bool:
+    """Whether a cell is a number, perhaps with a footnote's mark after it."""
+    return is_number(re.sub(r"(?<=\d)[ (\[]*[^\d\s]{1,3}$", "", cell))
+
+
 class Planner:
     """Works out the layout from the header and the first rows."""
 
@@ -48,6 +53,8 @@ class Planner:
         self._has_header = header is not None
         extents = sorted(len(cells) for cells in data) or [0]
         self._header = [cell.strip() for cell in header[1]] if header else []
+        if words.is_unnamed(self._header) and self._header[-1] == "0":
+            self._header[-1] = ""
         self._width = len(self._header) if header else extents[-1]
         if header and extents[0] == self._width + 1 and all(cells[-1].strip() for cells in data):
             if not is_run([cells[0] for cells in data]) or self._header[0].lower() in words.DATE:
@@ -109,7 +116,9 @@ class Planner:
             ):
                 advice = "if it holds dates or names, give --date-column or --name-column"
                 self._source.report(warning("column", text, self._place, advice))
-            elif any(map(is_number, self._columns[i])) and not words.is_numbering(self._columns[i]):
+            elif any(map(_holds_value, self._columns[i])) and not words.is_numbering(
+                self._columns[i]
+            ):
                 advice = "--value-column reads it"
                 self._source.report(warning("column", text, self._place, advice))
             else:
@@ -248,9 +257,8 @@ class Planner:
         if named is not None or len(set(years)) == len(self._columns[year]) or len(self._free) < 2:
             return named
         for i in self._free:
-            if (i == year + 1 and words.cycles(self._columns[i])) or self._share(
-                i, as_period
-            ) > 0.8:
+            counts = i == year + 1 and self._headings[i] not in words.VALUE
+            if (counts and words.cycles(self._columns[i])) or self._share(i, as_period) > 0.8:
                 return i
         return None
 
@@ -315,10 +323,19 @@ class Planner:
         self._free = sorted(set(self._free) - set(numeric))
         if len(numeric) == 1 and (names or not self._header[numeric[0]]):
             return [Column(numeric[0], "", template)]
-        return [
-            Column(i, unescaped(self._header[i]) or f"{self._source.stem}_{i + 1}", template)
-            for i in numeric
-        ]
+        return [Column(i, name, template) for i, name in self._series_names(numeric).items()]
+
+    def _series_names(self, columns: list[int]) -> dict[int, str]:
+        """Columns of one name would be one series, so a repeated heading gets its number."""
+        names = {i: unescaped(self._header[i]) or f"{self._source.stem}_{i + 1}" for i in columns}
+        seen = set()
+        for i, name in names.items():
+            if name in seen:
+                names[i] = f"{name}_{i + 1}"
+                message = f'an earlier column is also "{name}"; this one is "{names[i]}"'
+                self._source.report(warning("name", message, self._place))
+            seen.add(name)
+        return names
 
     def _is_numbered(self, columns: list[int]) -> bool:
         """Whether the headings are V2, V3 and so on after a column of names: a series a row."""

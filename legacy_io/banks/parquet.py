@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ from legacy_io.series import Series, Timeline
 _KEY = b"usprograms"
 _ROW_GROUP = 130_000
 _BATCH_CELLS = 60_000
+_PERIODS = {"Y-DEC": 1, "A-DEC": 1, "Q-DEC": 4, "M": 12, "D": 365}
 
 
 def read(source: Source) -> Iterator[Draft]:
@@ -63,12 +65,18 @@ def _blocks(file: Any, source: Source) -> Iterator[Block]:
     names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
     if not names:
         return
-    yield block([["index" if "__index_level" in name else name] for name in names], 0)
+    periods = {field.name: _period_code(field) for field in file.schema_arrow}
+    yield block([["" if "__index_level" in name else name] for name in names], 0)
     done = 0
     size = max(_BATCH_CELLS // len(names), 1)
     for batch in file.iter_batches(size, columns=names, use_threads=False):
         columns = []
-        for column in batch.columns:
+        for name, column in zip(batch.schema.names, batch.columns, strict=True):
+            if code := periods[name]:
+                counts = getattr(column, "storage", column).to_pylist()
+                axis = _period_axis(code, name, source)
+                columns.append(["" if n is None else axis.label(n) for n in counts])
+                continue
             numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
             texts = column.cast(pa.string()).fill_null("nan" * numeric)
             columns.append(texts.to_numpy(zero_copy_only=False).tolist())
@@ -76,6 +84,27 @@ def _blocks(file: Any, source: Source) -> Iterator[Block]:
             yield block(columns, done + 1)
         done += len(batch)
         source.advance(done / max(file.metadata.num_rows, 1))
+
+
+def _period_code(field: Any) -> str:
+    """Give Q-DEC, M and so on for a column of pandas' periods, which is stored as bare counts."""
+    if getattr(field.type, "extension_name", "") == "pandas.period":
+        return str(field.type.freq)
+    metadata = field.metadata or {}
+    if metadata.get(b"ARROW:extension:name") != b"pandas.period":
+        return ""
+    found = re.search(rb'"freq": *"(.*?)"', metadata.get(b"ARROW:extension:metadata", b""))
+    return found[1].decode() if found else "?"
+
+
+def _period_axis(code: str, name: str, source: Source) -> Timeline:
+    if code not in _PERIODS:
+        raise InputError(
+            f'the column "{name}" holds pandas periods of the kind {code}, which are not read;'
+            " save them as dates, with to_timestamp()",
+            source.place,
+        )
+    return Timeline.from_start("1970-01-01", _PERIODS[code])
 
 
 def _date_type(timeline: Timeline) -> str:

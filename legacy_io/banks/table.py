@@ -103,6 +103,7 @@ class _Table:
         self._damage: dict[tuple[int, str], list[Damage]] = defaultdict(list)
         self._asides: list[tuple[int, Row]] = []
         self._year = ""
+        self._short = False
 
     def add(self, block: Block) -> None:
         layout, columns, count = self._layout, block.columns, len(block)
@@ -171,7 +172,15 @@ class _Table:
                 self._blame(row, damage, self._suffixes)
             else:
                 self._source.note(f"line {card.line}: {extra}, beside the table, was not read")
+        elif self._cut.strip(" ") and not self._short and self._stops_short(cells):
+            self._short = True
+            message = f"this row has {len(cells)} of {width} cells; the last are missing values"
+            advice = "check that no cell was lost from it, or from later rows"
+            self._source.report(warning("length", message, card.place(), advice))
         return card, cells[:width] + [""] * (width - len(cells))
+
+    def _stops_short(self, cells: list[str]) -> bool:
+        return len(cells) <= self._layout.values[-1].position and any(map(is_number, cells))
 
     def _encoded_dates(self, columns: Sequence[Sequence[str]], count: int) -> Integers:
         """Give a code for each row and template."""
