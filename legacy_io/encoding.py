@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import BinaryIO
@@ -162,7 +163,10 @@ def _is_unbroken(head: str, size: int | None, ebcdic: bool, source: str) -> bool
         return True
     ends = [text[end - 8 : end] for end in range(RECORD, min(len(text), _SAMPLE) + 1, RECORD)]
     padded = any(end.isspace() for end in ends) or (not size and text.endswith("  "))
-    if whole and (padded or _are_numbered(ends)):
+    sample = text[:_SAMPLE]
+    if whole and ((padded and not _cuts_numbers(sample)) or _are_numbered(ends)):
+        return True
+    if whole and _are_labelled(sample):
         return True
     doubtful = whole or (padded and len(ends) > 1)
     if doubtful and not re.search("[,;\t]", text) and not head.endswith("\n"):
@@ -179,6 +183,20 @@ def _are_numbered(ends: list[str]) -> bool:
     return all(re.fullmatch(r"[A-Za-z][^.]*[0-9]|[0-9]*00[0-9]+", end) for end in ends) and (
         len({end[:3] for end in ends}) <= (len(ends) + 1) // 2
     )
+
+
+def _cuts_numbers(text: str) -> bool:
+    """Whether a number lies across two records, as in one long line of ``WRITE (*,*)``."""
+    numbers = re.finditer(r"(?<!\S)-?(?!00)[0-9]+(?:\.[0-9]*)?(?!\S)", text)
+    return any(each.start() // RECORD != (each.end() - 1) // RECORD for each in numbers)
+
+
+def _are_labelled(text: str) -> bool:
+    """Whether most records have their first label in the same column, as X-11 cards do."""
+    starts = range(0, len(text), RECORD)
+    labels = (re.search("[A-Za-z][A-Za-z0-9]", text[start : start + RECORD]) for start in starts)
+    most = max(Counter((each.start(), each[0]) for each in labels if each).values(), default=0)
+    return most >= max(len(starts) / 2, 3) and not re.search("[,;\t]", text)
 
 
 def _cut_records(pieces: Iterable[str]) -> Iterator[str]:

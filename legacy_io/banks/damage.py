@@ -129,13 +129,16 @@ def suspect_code(values: Floats) -> float | None:
     """Find a run of nines, or a zero, that lies far outside all the other values."""
     if len(values) < 6:
         return None
-    for end in (np.fmax.reduce(values), np.fmin.reduce(values)):
-        if (end == _CODES).any():
-            rest = values[(values != end) & np.isfinite(values)]
-            if len(np.unique(rest[:1000])) >= 4:
-                low, high = float(rest.min()), float(rest.max())
-                if max(float(end) - high, low - float(end)) > 5 * (high - low):
-                    return float(end)
+    ends = [float(end) for end in (np.fmax.reduce(values), np.fmin.reduce(values)) if end in _CODES]
+    for end in ends:
+        kept = np.isfinite(values) & (values != end)
+        for other in filter(None, ends):  # 9999 and -9999 would hide each other
+            kept &= values != other
+        rest = values[kept]
+        if len(np.unique(rest[:1000])) >= 4:
+            low, high = float(rest.min()), float(rest.max())
+            if max(end - high, low - end) > 5 * (high - low):
+                return end
     return None
 
 

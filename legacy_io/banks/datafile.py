@@ -27,15 +27,18 @@ from legacy_io.banks.damage import (
 from legacy_io.banks.free import is_prose, is_value
 from legacy_io.banks.source import Source
 from legacy_io.banks.target import Target, filled, value_blocks
+from legacy_io.banks.text import commas_part_values
 from legacy_io.cards import Card
 from legacy_io.datafile import datafile_lines, parse_datafile
-from legacy_io.datafile.line import DATA_COLUMNS, FIELD, PER_LINE, count_in_columns
+from legacy_io.datafile.line import DATA_COLUMNS, FIELD, PER_LINE, count_in_columns, numbers
 from legacy_io.datafile.margins import is_sequence
+from legacy_io.datafile.reading import SPLIT_FIELD
 from legacy_io.errors import InputError, InputWarning, Place
 from legacy_io.fortran import parse_number
 from legacy_io.series import Series
 
 _BLOCK = 50_000
+_TELLING_GAPS = 6
 _SLID_LABEL = re.compile(r" *(?:[-+.\dE]+ +){7}[A-Za-z]{2,9} *\d{1,8}\s*")
 
 
@@ -64,19 +67,35 @@ def fits(source: Source) -> bool:
         return True
     data = [card for card in cards if _is_full(card.text) or not is_prose(card.text)]
     full = [card for card in data if _is_full(card.text)]
-    if any(re.search(r"\d{21}", card.text) for card in full):
-        return False  # digits that run on without a point or a sign may be fields of any width
+    if 2 * len(full) >= len(data) > 0:
+        _refuse_any_width(full)
     touching = any(len(card.text.split()) < PER_LINE for card in full)
     if 2 * len(full) >= len(data) and (touching or _is_identified(full)):
         return True
     if source.options.decimals or len(data) < len(cards):
         return False
-    if any(len(card.text.split()) != PER_LINE for card in cards[:-1]):
-        return False
     try:
-        return len(cards) > 1 and not _parsed(cards)[1]
+        values, doubts = _parsed(cards)
     except InputError:
         return False
+    if any(each.message != SPLIT_FIELD for each in doubts):
+        return False
+    rows = [card.text.split() for card in cards]
+    if values.tolist() != numbers([word for row in rows for word in row]):
+        return not commas_part_values(cards)  # some words are identification, or values that touch
+    return {len(row) for row in rows[:-1]} == {PER_LINE}
+
+
+def _refuse_any_width(cards: list[Card]) -> None:
+    """Digits that run on may be fields of any width, unless enough blanks show where they part."""
+    heads = [card.text[:DATA_COLUMNS] for card in cards]
+    packed = [card for card in cards if re.search(r"\d{21}", card.text[:DATA_COLUMNS])]
+    if packed and sum(len(head.split()) - 1 for head in heads) < _TELLING_GAPS:
+        raise InputError(
+            "these fields touch, and may be of any width; give --from datafile if they are seven"
+            " of 10 columns, or else --fortran-format",
+            packed[0].place(1, DATA_COLUMNS),
+        )
 
 
 def _parsed(cards: list[Card]) -> tuple[Floats, list[InputWarning]]:

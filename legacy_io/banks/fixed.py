@@ -8,7 +8,7 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -63,6 +63,7 @@ class FixedValues:
         self._values, self._blank = array("d"), bytearray()
         self._starts, self._lines = array("q"), array("i")
         self._last: list[Card] = []
+        self._ending: list[tuple[Card, int]] = []  # the last filled cards, backwards
         self._numbered: bool | None = None
         self._reach = 0
         if form:
@@ -98,6 +99,27 @@ class FixedValues:
         self._values.frombytes(bulk.values.tobytes())
         self._blank += bulk.blank.tobytes()
         self._last = cards[-1:]
+        filled = (at for at in reversed(range(len(cards))) if cards[at].text.strip())
+        before = len(self._lines) - len(cards)
+        self._ending[:0] = [(cards[at], before + at) for at in islice(filled, 3)]
+        del self._ending[3:]
+
+    def _check_ending(self) -> None:
+        """A file that was cut short ends within a field, where the cards above end with theirs."""
+        cards = [(card, self._columns.of_card(number)) for card, number in self._ending]
+        if len(cards) < 2 or any(
+            not card.text[field.last - 1 : field.last].strip()
+            for card, fields in cards[1:]
+            for field in fields
+        ):
+            return
+        card, fields = cards[0]
+        end = len(card.text.rstrip())
+        for field in (field for field in fields if field.first <= end < field.last):
+            text, place = card.text[field.first - 1 : end], card.place(field.first, field.last)
+            if text.strip(" -").isdecimal() and all(each.place != place for each in self.damage):
+                message = f"{shown_text(text)} stops before the end of its field, unlike the others"
+                self.damage.append(doubt("field", message, place, "is the file cut short?"))
 
     def _mark_punched_codes(self, bulk: Bulk, cards: list[Card]) -> None:
         """Under F4.1, a user's code 9999 is known by its text, since its value is 999.9."""
@@ -161,6 +183,7 @@ class FixedValues:
         if padded and not (blank[:first].all() and blank[last:].all()):
             self._source.note("zeros at either end of a series were dropped as padding")
         draft = Draft(name, values[first:last], lambda position: self._where(position + first))
+        self._check_ending()
         draft.damage = [self.misfit] if self.misfit else self.damage
         gaps = blank[first:last]
         if self._source.options.blanks == "missing":

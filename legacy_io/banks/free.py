@@ -149,6 +149,11 @@ class Values:
         words = list(_WORD.finditer(card.text))[skip + position - self._starts[at] :]
         return card.place(words[0].start() + 1, words[0].end()) if words else card.place()
 
+    @property
+    def even(self) -> bool:
+        """Whether all lines but the last have equally many values."""
+        return len(set(np.diff(self._starts).tolist())) <= 1
+
     def draft(self, name: str, title: str = "") -> Draft:
         return Draft(name, np.frombuffer(self._values), self.where, title=title, damage=self.damage)
 
@@ -158,7 +163,8 @@ def check_count(
 ) -> None:
     """Compare a series with the count that ``card`` states.
 
-    Up to ``spare`` surplus values are left out with a warning, as the old programs left them.
+    Up to ``spare`` surplus values are left out with a warning, as the old programs left them,
+    unless a doubled or uneven line shows that they may have come in before the end.
     If other series may share the count, ``shared`` is this one's own first card.
     """
     found = len(draft.values)
@@ -167,7 +173,8 @@ def check_count(
     stated = re.search(rf"(?<![\d.])0*{count}(?!\d)", card.text)
     place = card.place(stated.start() + 1, stated.end()) if stated else card.place()
     edit = replacement(stated[0], str(found).rjust(len(stated[0])), place) if stated else ""
-    if count < found <= count + spare:
+    suspect = any(each.kind in ("doubled", "length") for each in draft.damage)
+    if count < found <= count + spare and not suspect:
         first = draft.where(count).line
         message = f"the count is {count}; {found - count} surplus values from line {first} on"
         advice = "they were left out; correct the count to keep them"

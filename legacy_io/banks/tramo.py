@@ -63,5 +63,5 @@ def _series(source: Source, title: Card, header: Card, values: Values) -> Draft:
     draft = values.draft(words[0] if len(words) == 1 else source.stem, title.text.strip())
     count, draft.timeline = _header(header) or (0, Timeline())
     draft.values[draft.values == MISSING_CODE] = np.nan
-    check_count(draft, count, header, spare=_SPARE)
+    check_count(draft, count, header, spare=_SPARE * values.even)
     return draft

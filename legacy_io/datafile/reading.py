@@ -25,6 +25,8 @@ from legacy_io.datafile.margins import USE_A_FORMAT, data_cards, is_sequence, wi
 from legacy_io.errors import InputError, Place, warn
 from legacy_io.fortran.numbers import not_a_number, parse_number, shown_text
 
+SPLIT_FIELD = "a field of this line holds two values; is one lost or split?"
+
 _NO_VALUES = "there are no values here; a datafile has seven numbers a line, or one"
 _SAMPLE = 200
 _DOUBTFUL_COMMA = re.compile(
@@ -169,6 +171,13 @@ def _refuse_table(cards: list[Card], per_line: int) -> None:
         )
 
 
+def _is_split(text: str, above: str) -> bool:
+    """Whether a line keeps to the fields of the one above, but has a blank within a number."""
+    aligned = all(" " not in line[FIELD - 1 :: FIELD] for line in (text, above))
+    fitting = count_in_columns(above) == PER_LINE and not len(text) % FIELD and text[0] == " "
+    return aligned and fitting and any(" " in field for field in fields(text))
+
+
 def _check_counts(cards: list[Card], counts: list[int]) -> None:
     if len(cards) == 1:
         return
@@ -185,6 +194,8 @@ def _check_counts(cards: list[Card], counts: list[int]) -> None:
         more = f" (nor have {len(odd) - 1} more)" if len(odd) > 1 else ""
         message = f"this line has {counts[odd[0]]} values, not {usual}{more}; is one lost or split?"
         warn(message, cards[odd[0]].place())
+    elif usual == PER_LINE and _is_split(cards[-1].text, cards[-2].text):
+        warn(SPLIT_FIELD, cards[-1].place())
     elif usual not in (1, PER_LINE):
         message = f"the lines have {usual} values, not seven; they were read across, as one series"
         warn(message, cards[0].place())

@@ -1,5 +1,7 @@
 import pytest
 
+from legacy_io.banks import read_bank
+from legacy_io.datafile import read_datafile
 from tests.banks.samples import LAYOUTS, SAMPLES, VALUES, cards, identified, lines, shown, x11
 
 STARTS = {"datafile": "1", "deck": "1961"}
@@ -171,3 +173,39 @@ def test_a_flag_that_contradicts_the_file_is_refused(read, flags):
     bank = read(SAMPLES["csv"], **flags)
     assert not bank
     assert f"--{next(iter(flags))}" in bank.errors[0].message
+
+
+@pytest.mark.parametrize("label", ["", "3102{:06}", "1960{:02}", "{:10}"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        [123456.789 + n for n in range(3)],
+        [12.5, -1234.5678] * 3 + [7.5],
+        [1.5, 2.5, 3.5],
+        [n + 0.5 for n in range(8)],
+        [1234567890, 1234567891, 987654321] * 7,
+    ],
+)
+def test_a_datafile_reads_as_pack2_reads_it(save, values, label):
+    rows = [row.ljust(70) + label.format(n) for n, row in enumerate(cards(values, 7, 10), 1)]
+    path = save(lines(rows))
+    assert read_bank(path)[0].values.tolist() == read_datafile(path).tolist() == values
+
+
+def test_digits_without_a_blank_may_be_fields_of_any_width(read):
+    text = lines(cards(range(31465, 31493), 14, 5))
+    assert "--from datafile" in read(text).errors[0].message
+    assert read(text, format="datafile")[0].values[0] == 3146531466
+    assert read(text, fortran_format="(14F5.0)")[0].values[0] == 31465
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_x11_cards_without_line_ends(read, layout):
+    text = "".join(card.ljust(80) for card in x11(layout))
+    assert shown(read(text)) == {"SALES": ("1961-01", VALUES)}
+
+
+def test_one_long_line_is_not_cut_through_its_numbers(read):
+    values = [n + 0.5 for n in range(3000, 3040)]
+    text = "".join(f"{value:21.13f}     " for value in values)  # gfortran's WRITE (*,*)
+    assert shown(read(text + "\n")) == {"bank": ("1", values)}

@@ -174,3 +174,27 @@ def test_a_huge_format_is_refused(read):
     form = "(999999999(999999999F1.0))"
     assert "limit" in read("1\n", fortran_format=form).errors[0].message
     assert "limit" in read(f"1\nTITLE\n{form}\n1\n").errors[0].message
+
+
+def test_two_missing_codes_do_not_hide_each_other(read):
+    text = lines(map(str, [*VALUES, 9999, -9999]))
+    assert [each.kind for each in read(text).errors] == ["missing-code"]
+
+
+@pytest.mark.parametrize("fault", ["doubled", "split"])
+def test_a_surplus_that_came_in_before_the_end_is_an_error(read, fault):
+    rows = cards(VALUES, 6, 8)
+    rows[1:2] = [rows[1]] * 2 if fault == "doubled" else [rows[1][:-1] + " " + rows[1][-1]]
+    bank = read(lines(["SALES", "36 1961 1 12", *rows]))
+    assert (len(bank), [each.kind for each in bank.errors]) == (0, ["count"])
+
+
+@pytest.mark.parametrize("layout", ["1l", "2l", "2l2"])
+def test_a_file_cut_short_within_a_number(read, layout):
+    (damage,) = read(lines(x11(layout)).rstrip()[:-1]).errors
+    assert "cut short" in damage.advice
+
+
+def test_a_split_number_on_the_last_line_of_a_datafile(read):
+    (damage,) = read(lines([*cards(VALUES[:21], 7, 10), "      42 1"])).damage
+    assert (damage.kind, damage.place.line) == ("length", 4)
