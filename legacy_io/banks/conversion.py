@@ -8,11 +8,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from legacy_io.atomic import replacing
+from legacy_io.atomic import replacing, write_text
 from legacy_io.banks.damage import Damage
 from legacy_io.banks.manifest import Entry, Manifest, sha256
 from legacy_io.banks.options import Options
 from legacy_io.banks.reading import Scan
+from legacy_io.banks.repairs import proposals
 from legacy_io.banks.target import Target
 from legacy_io.banks.writing import Spool, fitted, is_folder, written
 from legacy_io.errors import InputError, Place
@@ -22,16 +23,21 @@ Progress = Callable[[str, float], None]
 
 @dataclass(frozen=True)
 class Conversion:
-    """What to convert. Without an ``output`` the files are only read."""
+    """What to convert. Without an ``output`` the files are only read.
+
+    ``piped`` says that the output is a temporary file, on its way to standard output.
+    """
 
     sources: Sequence[str]
     options: Options
     output: str | None = None
     target: Target | None = None
     manifest: str | None = None
+    proposals: str | None = None
     overwrite: bool = False
     keep_going: bool = False
     program: str = ""
+    piped: bool = False
 
 
 def convert(job: Conversion, progress: Progress = lambda stage, share: None) -> Manifest:
@@ -51,6 +57,8 @@ def convert(job: Conversion, progress: Progress = lambda stage, share: None) -> 
         spool = Spool(stack)
         _gather(scan, target, spool if job.output else None, record)
         record.losses = target.said() if target else []
+        if job.proposals:
+            write_text(job.proposals, proposals(record.damage), overwrite=job.overwrite)
         if not (job.output and target and len(spool)) or (record.errors and not job.keep_going):
             return record
         done = 0
@@ -64,7 +72,9 @@ def convert(job: Conversion, progress: Progress = lambda stage, share: None) -> 
         if not is_folder(job.output):
             target.proving = lambda share: progress("proving", share)
         files = stack.enter_context(written(spool, job.output, target, job.overwrite))
-        record.outputs = {str(file): sha256(files[file].open("rb")) for file in files}
+        record.outputs = {
+            "-" if job.piped else str(file): sha256(files[file].open("rb")) for file in files
+        }
         record.losses = target.said()
         if job.manifest:
             record.save(stack.enter_context(replacing(job.manifest, overwrite=job.overwrite)))
@@ -86,12 +96,14 @@ def _gather(scan: Scan, target: Target | None, spool: Spool | None, record: Mani
 
 def _check_paths(job: Conversion, sources: set[str]) -> None:
     """Refuse before the work, and not after it."""
-    files = [path for path in (job.output, job.manifest) if path and not is_folder(path)]
-    for path in files if job.output else ():
+    paths = (job.output, job.output and job.manifest, job.proposals)
+    files = [path for path in paths if path and not is_folder(path)]
+    for path in files:
         place = Place(path)
         if os.path.realpath(path) in sources:
             raise InputError("this is a file being read; write to another", place)
         if os.path.exists(path) and not job.overwrite:
             raise InputError("this file exists; use --force to replace it", place)
     if len({os.path.realpath(path) for path in files}) < len(files):
-        raise InputError("the manifest needs a name of its own", Place(files[0]))
+        message = "the output, the manifest and the proposed repairs each need a file of their own"
+        raise InputError(message, Place(files[-1]))

@@ -134,3 +134,18 @@ def test_reading_values_imports_no_heavy_library(save):
     code = "import sys, legacy_io.banks as b; b.read_bank(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, save(SAMPLES["csv"])], text=True)
     assert not {"pyarrow", "openpyxl", "pandas", "tqdm", "scipy"} & set(loaded.split())
+
+
+@pytest.mark.parametrize("path", ["archive/bank.dat", "out.csv.manifest.json"])
+def test_proposed_repairs_replace_neither_a_source_nor_the_manifest(cli, save, tmp_path, path):
+    (tmp_path / "archive").mkdir()
+    source = save(SAMPLES["text"], "archive/bank.dat")
+    run = cli("convert", "archive", "-o", "out.csv", "--force", "--propose-repairs", path)
+    assert (run.status, names(tmp_path)) == (2, ["archive"])
+    assert source.read_text() == SAMPLES["text"]
+
+
+def test_the_manifest_of_standard_output_names_no_temporary_file(cli, save, tmp_path):
+    save(SAMPLES["text"])
+    assert cli("convert", "bank.dat", "--manifest", "m.json").status == 0
+    assert json.loads((tmp_path / "m.json").read_text())["outputs"][0]["path"] == "-"

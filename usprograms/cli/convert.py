@@ -13,17 +13,15 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from legacy_io.atomic import write_text
 from legacy_io.banks import conversion
 from legacy_io.banks.damage import listed
 from legacy_io.banks.formats import FORMATS, WRITABLE
 from legacy_io.banks.manifest import Entry, Manifest
 from legacy_io.banks.options import Options
 from legacy_io.banks.reading import MANIFEST_ENDING
-from legacy_io.banks.repairs import proposals
 from legacy_io.banks.target import Target
 from legacy_io.banks.writing import output_format
-from legacy_io.errors import InputError, Place
+from legacy_io.errors import InputError
 from usprograms import __version__
 from usprograms.cli.reading import add_reading_options, reading_options
 
@@ -66,7 +64,6 @@ def _run(arguments: argparse.Namespace) -> int:
     piped = job.output == "-"
     if piped and arguments.json:
         raise InputError("--json prints the manifest; give -o OUT or --dry-run, or use --to json")
-    _check_proposals_file(arguments)
     with ExitStack() as stack:
         if piped and job.target:
             folder = stack.enter_context(tempfile.TemporaryDirectory())
@@ -77,8 +74,6 @@ def _run(arguments: argparse.Namespace) -> int:
             with open(job.output or "", "rb") as stream:
                 sys.stdout.flush()
                 shutil.copyfileobj(stream, sys.stdout.buffer)
-    if arguments.propose_repairs:
-        write_text(arguments.propose_repairs, proposals(record.damage), overwrite=arguments.force)
     _report(record, arguments, job, piped)
     if not record.errors:
         return 0
@@ -107,21 +102,12 @@ def _job(arguments: argparse.Namespace) -> conversion.Conversion:
         None if arguments.dry_run else output,
         target,
         arguments.manifest or (beside and beside + MANIFEST_ENDING),
+        arguments.propose_repairs,
         overwrite=arguments.force,
         keep_going=arguments.keep_going,
         program=f"usprograms {__version__}",
+        piped=output == "-",
     )
-
-
-def _check_proposals_file(arguments: argparse.Namespace) -> None:
-    path = arguments.propose_repairs
-    if not path:
-        return
-    others = [*arguments.files, *filter(None, [arguments.output, arguments.read_repairs])]
-    if os.path.realpath(path) in map(os.path.realpath, others):
-        raise InputError("the proposed repairs need a file of their own", Place(path))
-    if os.path.exists(path) and not arguments.force:
-        raise InputError("this file exists; use --force to replace it", Place(path))
 
 
 @contextmanager
