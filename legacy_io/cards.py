@@ -18,7 +18,6 @@ from legacy_io.errors import InputError, Place, warn
 
 __all__ = [
     "Card",
-    "cards_from_bytes",
     "cards_from_text",
     "check_sequence",
     "iter_cards",

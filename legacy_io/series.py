@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal
@@ -69,19 +69,6 @@ class Timeline:
         else:
             axis = cls("period", 0, frequency)
         return replace(axis, first=axis.count(stamp, str(start)))
-
-    @classmethod
-    def from_dates(cls, dates: Iterable[object], *, frequency: int | None = None) -> Timeline:
-        """Find the axis of consecutive dates: texts, whole numbers, dates or pandas periods."""
-        texts = [str(date) for date in dates]
-        axis, positions = locate([_stamp(text) for text in texts], frequency)
-        for expected, position in enumerate(positions):
-            if position != expected:
-                raise InputError(
-                    f"the dates are not evenly spaced and in order: {texts[expected]} stands"
-                    f" where {axis.label(expected)} should"
-                )
-        return axis
 
     @property
     def dated(self) -> bool:

@@ -17,35 +17,8 @@ from legacy_io.banks.source import Source
 from legacy_io.errors import InputError, Place
 from legacy_io.fortran.numbers import parse_number
 
-MISSING_WORDS = frozenset(
-    [
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "#na",
-        "<na>",
-        "nan",
-        "-nan",
-        "null",
-        "none",
-        "nd",
-        "n.d.",
-        "missing",
-        ".",
-        "..",
-        "...",
-        "-",
-        "--",
-        "---",
-        ":",
-        "*",
-        "–",
-        "—",
-        "…",
-    ]
-)
+_MISSING = "na n/a n.a. n.a #n/a #na <na> nan -nan null none nd n.d. missing . .. ... - -- --- : *"
+MISSING_WORDS = frozenset([*_MISSING.split(), "\u2013", "\u2014", "\u2026"])
 PLAIN = re.compile(r"[-+0-9.eE ]*")
 
 _FORMULA = r"'*(?:\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])"

@@ -13,14 +13,13 @@ from numpy.typing import NDArray
 
 from legacy_io.cards import Card, sequence_faults
 from legacy_io.errors import InputError, Place
-from legacy_io.fortran.numbers import not_a_number, parse_number
+from legacy_io.fortran.numbers import mended_number, not_a_number
 from legacy_io.series import Timeline
 
 Floats = NDArray[np.float64]
 
 MOST_REPORTS = 20
 _SEQUENCE_WINDOW = 50_000
-_LOOK_ALIKES = str.maketrans("OolIi|SsB&\u2013\u2014", "001111558+--")
 _CODES = np.array(
     [sign * (10**nines - 1) / 10**decimals for sign in (1, -1) for nines in range(2, 11)
      for decimals in range(nines - 1)] + [0.0]
@@ -50,16 +49,16 @@ class Damage:
         return f"{self.place.source}:{self.place.line}: {self.edit}" if self.edit else ""
 
     @property
+    def words(self) -> str:
+        return "; ".join(filter(None, [self.message, self.advice]))
+
+    @property
     def text(self) -> str:
         """What is wrong and how to mend it, without the place."""
-        words = "; ".join(filter(None, [self.message, self.advice]))
-        return f"{words}\n  proposed line for --repairs: {self.repair}" if self.edit else words
+        return self.words + f"\n  proposed line for --repairs: {self.repair}" * bool(self.edit)
 
     def __str__(self) -> str:
         return self.place.describe(self.text)
-
-    def as_error(self) -> InputError:
-        return InputError(self.text, self.place)
 
 
 @dataclass
@@ -95,12 +94,6 @@ def replacement(old: str, new: str, place: Place | None = None) -> str:
     return f"{where}{json.dumps(old, ensure_ascii=False)} -> {json.dumps(new, ensure_ascii=False)}"
 
 
-def mended_number(text: str) -> str | None:
-    """Give the number that text becomes when letters that look like digits are read as digits."""
-    mended = text.translate(_LOOK_ALIKES)
-    return mended if re.search("[0-9]", text) and parse_number(mended) is not None else None
-
-
 def bad_number(text: str, place: Place, *, columns: bool = True) -> Damage:
     """Report text that stands where a number should. ``columns`` says that it fills its place."""
     if mended := mended_number(text):
@@ -112,6 +105,15 @@ def bad_number(text: str, place: Place, *, columns: bool = True) -> Damage:
     kind = "overflow" if set(text.strip()) == {"*"} else "number"
     edit = replacement(text, mended, place if columns else None) if len(text) < 200 else ""
     return Damage(kind, not_a_number(text), place, advice, edit)
+
+
+def refused(error: InputError, cards: Iterable[Card], kind: str, file: Place) -> Damage:
+    """Report what a program's own reader refused, with a repair if it is a bad number."""
+    place = error.place or file
+    if place.columns and re.search("not a number|overflow stars", error.message):
+        for card in (card for card in cards if card.line == place.line):
+            return bad_number(card.text[place.columns[0] - 1 : place.columns[1]], place)
+    return Damage(kind, error.message, place)
 
 
 def add_report(reports: list[Damage], damage: Damage) -> None:

@@ -20,6 +20,7 @@ from legacy_io.banks.damage import (
     add_report,
     bad_number,
     doubt,
+    refused,
     repeated_card,
     sequence_damage,
     warning,
@@ -153,7 +154,7 @@ def _read_block(
                 np.nan
             )
     except InputError as error:
-        add_report(damage, _damage(error, cards, source))
+        add_report(damage, refused(error, cards, "field", source.place))
         return np.full(1, np.nan)
     for each in doubts:
         place = each.place or source.place
@@ -185,14 +186,6 @@ def _stopped(card: Card, digit: str, source: Source, damage: list[Damage]) -> Ca
         return digit.rjust(len(text))
 
     return card._replace(text=re.sub(r"\S+", stop, card.text))
-
-
-def _damage(error: InputError, cards: list[Card], source: Source) -> Damage:
-    place = error.place or source.place
-    card = next((card for card in cards if card.line == place.line), None)
-    if card and place.columns and re.search("not a number|overflow stars", error.message):
-        return bad_number(card.text[place.columns[0] - 1 : place.columns[1]], place)
-    return Damage("field", error.message, place)
 
 
 def held(series: Series, target: Target) -> Series:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from legacy_io.banks.damage import Damage, Draft, bad_number
+from legacy_io.banks.damage import Damage, Draft, refused
 from legacy_io.banks.source import Source
 from legacy_io.banks.target import Target, filled, plain_periods
 from legacy_io.cards import Card
 from legacy_io.deck import LONGEST_ARRAY
-from legacy_io.errors import InputError, Place
+from legacy_io.errors import InputError
 from legacy_io.fortran import exact_text
 from legacy_io.series import Series, Timeline
 from legacy_io.us_decks import deck_series, looks_like_deck, usmo_deck
@@ -65,14 +65,10 @@ def _parts(cards: Iterable[Card]) -> Iterator[list[Card]]:
 
 
 def _damage(error: InputError, cards: list[Card], source: Source) -> Damage:
-    place: Place = error.place or source.place
-    card = next((card for card in cards if card.line == place.line), None)
-    if card and place.columns and re.search("not a number|overflow stars", error.message):
-        damage = bad_number(card.text[place.columns[0] - 1 : place.columns[1]], place)
-        if damage.edit.endswith('NA"'):
-            return replace(damage, advice="put the true value; a deck has no missing ones", edit="")
-        return damage
-    return Damage("card", error.message, place)
+    damage = refused(error, cards, "card", source.place)
+    if damage.edit.endswith('NA"'):
+        return replace(damage, advice="put the true value; a deck has no missing ones", edit="")
+    return damage
 
 
 def held(series: Series, target: Target) -> Series:

@@ -6,7 +6,7 @@ import math
 import re
 from array import array
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice, pairwise
 
@@ -27,31 +27,12 @@ from legacy_io.banks.source import Source
 from legacy_io.cards import Card
 from legacy_io.datafile.margins import is_sequence
 from legacy_io.errors import Place
-from legacy_io.fortran import Field, Format, parse_number
-from legacy_io.fortran.bulk import Bulk, Fault, read_bulk
+from legacy_io.fortran import Format, parse_number
+from legacy_io.fortran.bulk import Bulk, Columns, Fault, read_bulk
 from legacy_io.fortran.numbers import shown_text
 
-Cards = list[list[Field]]
-
+_BATCH = 8192
 _MISSING = frozenset({"na", "n/a", "nan", "n.a."})
-
-
-class Columns(Format):
-    """The fields of each card: of the ``first`` cards, and of those that come ``again``."""
-
-    def __init__(self, first: Cards, again: Cards) -> None:
-        self.first, self.again = first, again
-
-    def layouts(self) -> tuple[Cards, Cards]:
-        return self.first, self.again
-
-    def of_card(self, number: int) -> list[Field]:
-        later = number - len(self.first)
-        return self.first[number] if later < 0 else self.again[later % len(self.again)]
-
-    def after(self, cards: int) -> Columns:
-        turn = max(cards - len(self.first), 0) % len(self.again)
-        return Columns(self.first[cards:], self.again[turn:] + self.again[:turn])
 
 
 class FixedValues:
@@ -71,9 +52,12 @@ class FixedValues:
         self.misfit: Damage | None = None
         self.damage: list[Damage] = []
 
-    def add(self, cards: list[Card]) -> None:
-        if self.misfit or not cards:
-            return
+    def add(self, cards: Iterable[Card]) -> None:
+        cards = iter(cards)
+        while not self.misfit and (batch := list(islice(cards, _BATCH))):
+            self._add(batch)
+
+    def _add(self, cards: list[Card]) -> None:
         bulk = read_bulk(cards, self._columns.after(len(self._lines)))
         by_line = {card.line: card for card in cards} if bulk.faults else {}
         faults = [(fault, by_line[fault.place.line or 0]) for fault in bulk.faults]

@@ -22,7 +22,6 @@ from legacy_io.errors import InputError
 from legacy_io.fortran import Format
 
 _FORMAT = re.compile(r" *(\((?=[^)]{0,70}?[FEDGI] *\d)[\d FEDGIAXPTBNZLR.,/()+-]{2,200}\))", re.I)
-_BATCH = 8192
 
 
 @dataclass
@@ -131,8 +130,7 @@ def _series(source: Source, name: str, heading: _Heading, card: Card, cards: lis
     count = int(heading.count.text[:72].strip().rstrip(".")) if heading.count else 0
     stray = len(cards) > 2 and _is_count(cards[-1]) and not cards[-2].text.strip()
     extra = cards.pop() if stray else None
-    for start in range(0, len(cards), _BATCH):
-        values.add(cards[start : start + _BATCH])
+    values.add(cards)
     draft, _ = values.draft(name, count=count)
     draft.title = title.strip()
     if extra:

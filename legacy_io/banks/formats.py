@@ -28,7 +28,6 @@ FORMATS = {
     "tramo": ("tramo", "TRAMO input"),
     "db": ("databank", "an open databank"),
 }
-ALIASES = {"x13save": "x12save", "datevaluecomma": "datevalue", "usmo": "deck", "tsv": "csv"}
 WRITABLE = {
     "csv": ".csv",
     "parquet": ".parquet",
@@ -43,9 +42,8 @@ ONE_SERIES_A_FILE = ("datafile", "datevalue")
 
 
 def format_name(given: str) -> str:
-    """Give a format's own name for any of its spellings."""
-    name = given.lower().removeprefix("x11-")
-    name = ALIASES.get(name, name)
+    """Give a format's own name in any letter case."""
+    name = given.lower()
     if name not in FORMATS:
         raise InputError(f'"{given}" is no format; choose from {", ".join(FORMATS)}')
     return name

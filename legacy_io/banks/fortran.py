@@ -13,28 +13,23 @@ import numpy as np
 
 from legacy_io.banks.damage import Damage, Draft, add_report, sequence_damage
 from legacy_io.banks.datevalue import date_lines
-from legacy_io.banks.fixed import Columns, FixedValues
+from legacy_io.banks.fixed import FixedValues
 from legacy_io.banks.source import Source
 from legacy_io.banks.x11 import first_year
 from legacy_io.cards import Card
 from legacy_io.errors import InputError
 from legacy_io.fortran import Field, Format
+from legacy_io.fortran.bulk import Columns
 from legacy_io.fortran.syntax import REAL_KINDS
-
-_BATCH = 8192
 
 
 def value_columns(form: Format) -> Columns:
     """Give the fields of a FORMAT that hold values."""
-    parts = form.layouts()
-    real = any(field.kind in REAL_KINDS for part in parts for card in part for field in card)
-    first, again = (
-        [[f for f in card if (f.kind in REAL_KINDS if real else f.numeric)] for card in part]
-        for part in parts
-    )
-    if not any(again):
+    real = any(field.kind in REAL_KINDS for field in form.fields())
+    columns = Columns.of(form, lambda field: field.kind in REAL_KINDS if real else field.numeric)
+    if not any(columns.again):
         raise InputError(f"the FORMAT {form.text.strip()} has no field for values", form.place)
-    return Columns(first, again)
+    return columns
 
 
 def read(source: Source) -> Iterator[Draft]:
@@ -86,9 +81,7 @@ def _cut(record: list[Card], field: Field | None) -> str:
 
 def _plain(source: Source, form: Format, cards: Iterable[Card], name: str) -> Draft:
     values = FixedValues(source, value_columns(form), form)
-    cards = iter(cards)
-    while not values.misfit and (batch := list(islice(cards, _BATCH))):
-        values.add(batch)
+    values.add(cards)
     return values.draft(name)[0]
 
 

@@ -17,7 +17,6 @@ from legacy_io.banks.damage import (
     add_report,
     bad_number,
     doubt,
-    mended_number,
     repeated_card,
     replacement,
     warning,
@@ -25,7 +24,9 @@ from legacy_io.banks.damage import (
 from legacy_io.banks.source import Source
 from legacy_io.cards import Card
 from legacy_io.errors import Place
-from legacy_io.fortran.numbers import shown_text
+from legacy_io.fortran.numbers import mended_number, shown_text
+
+RULE = re.compile(r"\s*[-=_][-=_ ]{3,}")
 
 _KEPT_CARDS = 20_000
 _WORD = re.compile(r"\S+")
@@ -40,7 +41,7 @@ def is_value(word: str) -> bool:
 
 def is_prose(text: str) -> bool:
     """Whether a line is words, perhaps with numbers in them, rather than values."""
-    if text.lstrip().startswith("#") or re.fullmatch(r"\s*[-=_][-=_ ]{3,}", text):
+    if text.lstrip().startswith("#") or RULE.fullmatch(text):
         return not re.match(r"\s*#[A-Z/0]+[!?]?\s*$", text)
     words = re.findall(r"[^\s,;]+", text[:2000])
     values = [is_value(word) or bool(re.fullmatch(r"[-+.\d]{2,}\w?", word)) for word in words]

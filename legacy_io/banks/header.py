@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from itertools import dropwhile, pairwise
 
 from legacy_io.banks.cells import MISSING_WORDS, is_number, read_number
-from legacy_io.banks.damage import mended_number
 from legacy_io.banks.date_column import is_date
 from legacy_io.cards import Card
 from legacy_io.dates import MONTHS, ROMAN_QUARTERS
+from legacy_io.fortran.numbers import mended_number
 from legacy_io.series import YEARS
 
 Row = tuple[Card, list[str]]

@@ -7,8 +7,9 @@ import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from io import BufferedReader
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 from legacy_io.banks.damage import Damage
 from legacy_io.banks.options import Options
@@ -19,11 +20,8 @@ from legacy_io.series import Series
 
 def sha256(stream: BinaryIO) -> str:
     """Give the SHA-256 of a stream, and close it."""
-    digest = hashlib.sha256()
     with stream:
-        while block := stream.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
+        return hashlib.file_digest(cast("BufferedReader", stream), "sha256").hexdigest()
 
 
 @dataclass(frozen=True, slots=True)

@@ -117,9 +117,9 @@ def reported(damage: Iterable[Damage], keep_going: bool = False) -> None:
     """Issue the warnings, and raise the first error unless told to keep going."""
     for each in damage:
         if not each.error:
-            warn("; ".join(filter(None, [each.message, each.advice])), each.place)
+            warn(each.words, each.place)
         elif not keep_going:
-            raise each.as_error()
+            raise InputError(each.text, each.place)
 
 
 class Scan:

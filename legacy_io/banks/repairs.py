@@ -88,8 +88,7 @@ def proposals(damage: Iterable[Damage]) -> str:
     lines = [HEADER, "# Check each line against the source before you use this file."]
     given = set()
     for each in sorted(damage, key=lambda each: not each.error):
-        said = "; ".join(filter(None, [each.message, each.advice]))
-        lines += ["", "# " + " ".join(each.place.describe(said).splitlines())]
+        lines += ["", "# " + " ".join(each.place.describe(each.words).splitlines())]
         if each.repair and each.repair not in given:
             lines.append(each.repair if each.error else f"# {each.repair}")
             given.add(each.repair)

@@ -21,15 +21,12 @@ from legacy_io.banks.damage import (
     sequence_damage,
     warning,
 )
-from legacy_io.banks.free import Values, check_count, is_prose, word_reader
+from legacy_io.banks.free import RULE, Values, check_count, is_prose, word_reader
 from legacy_io.banks.prose import date_by_title, stated_count
 from legacy_io.banks.source import Source
 from legacy_io.cards import Card
 from legacy_io.errors import InputError
-from legacy_io.fortran.numbers import shown_text
-
-_IBM_EXPONENT = re.compile(r"(\.[0-9]*[ED]) (?=[0-9][0-9])")
-_RULE = re.compile(r"\s*[-=_][-=_ ]{3,}")
+from legacy_io.fortran.numbers import IBM_EXPONENT, shown_text
 
 
 def split_head(cards: Sequence[Card]) -> tuple[list[Card], list[Card]]:
@@ -46,7 +43,7 @@ def split_head(cards: Sequence[Card]) -> tuple[list[Card], list[Card]]:
 
 def title_of(prose: Sequence[Card]) -> str:
     return next(
-        (card.text.strip().lstrip("# ") for card in prose if not _RULE.fullmatch(card.text)), ""
+        (card.text.strip().lstrip("# ") for card in prose if not RULE.fullmatch(card.text)), ""
     )
 
 
@@ -85,7 +82,7 @@ def read(source: Source) -> Iterator[Draft]:
         cards, sample = map(_without_margin, cards), list(map(_without_margin, sample))
     if source.options.decimal_mark != "," and commas_part_values(sample):
         cards, sample = map(_without_commas, cards), list(map(_without_commas, sample))
-    if any(_IBM_EXPONENT.search(card.text) for card in sample):
+    if any(IBM_EXPONENT.search(card.text) for card in sample):
         cards, sample = map(_with_signs, cards), list(map(_with_signs, sample))
     stated = stated_count(prose)
     counts = [len(card.text.split()) for card in sample]
@@ -151,7 +148,7 @@ def _without_margin(card: Card) -> Card:
 
 
 def _with_signs(card: Card) -> Card:
-    return card._replace(text=_IBM_EXPONENT.sub(r"\1+", card.text))
+    return card._replace(text=IBM_EXPONENT.sub(r"\1+", card.text))
 
 
 def _is_count(card: Card) -> bool:
@@ -203,7 +200,7 @@ def _judge_between(values: Values, held: list[Card], usual: int, source: Source)
         text = card.text.strip()
         if text.startswith("#"):
             source.note("lines that start with # are comments")
-        elif text and len(text.split()) == 1 and not _RULE.fullmatch(text):
+        elif text and len(text.split()) == 1 and not RULE.fullmatch(text):
             first = card.text.index(text) + 1
             add_report(values.damage, bad_number(text, card.place(first, first + len(text) - 1)))
         elif text:

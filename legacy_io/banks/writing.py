@@ -81,7 +81,7 @@ def write_bank(
 
 def output_format(path: PathLike, given: str | None) -> str:
     """Give the format to write."""
-    by_suffix = {suffix: name for name, suffix in WRITABLE.items()} | {".pq": "parquet"}
+    by_suffix = {suffix: name for name, suffix in WRITABLE.items()}
     name = format_name(given) if given else by_suffix.get(Path(path).suffix.lower())
     if name not in WRITABLE:
         reason = f"{name} cannot be written" if given else "the name does not show the format"

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from legacy_io.banks.damage import Damage, Draft, add_report, doubt, warning
-from legacy_io.banks.fixed import Columns, FixedValues
+from legacy_io.banks.fixed import FixedValues
 from legacy_io.banks.options import DEFAULT_PIVOT
 from legacy_io.banks.source import Source
 from legacy_io.cards import Card
 from legacy_io.dates import full_year
 from legacy_io.errors import InputError
 from legacy_io.fortran import Field
+from legacy_io.fortran.bulk import Columns
 from legacy_io.series import Timeline
 
 MISSING_CODE = -99999

@@ -17,14 +17,13 @@ from legacy_io.datafile.line import (
     numbers,
 )
 from legacy_io.errors import InputError, warn
-from legacy_io.fortran.numbers import PLAIN_SIGNS, parse_number, shown_text
+from legacy_io.fortran.numbers import IBM_EXPONENT, PLAIN_SIGNS, parse_number, shown_text
 
 USE_A_FORMAT = "give the cards' FORMAT (--fortran-format)"
 
 _HEAD_LINES = 50
 _RULER = re.compile(r"\s*(0002\s+)?(?:1234567890\s*){7,8}")
 _TENS = re.compile(r"\s*(?:0001\s+)?1\s+2\s+3\s+4\s+5\s+6\s+7(?:\s+8)?\s*")
-_IBM_EXPONENT = re.compile(r"(\.[0-9]*[ED]) (?=[0-9][0-9])")
 _MISSING = re.compile(
     r"[-+#]?(n\.?/?a\.?|nan|inf(inity)?|null|none|missing)|#[A-Z/0]+[!?]|\*+|[-.?]", re.I
 )
@@ -58,7 +57,7 @@ def _tidy(card: Card) -> Card:
     if not text.isascii():
         text = text.translate(PLAIN_SIGNS)
     if "E " in text or "D " in text:
-        text = _IBM_EXPONENT.sub(r"\1+", text[:DATA_COLUMNS]) + text[DATA_COLUMNS:]
+        text = IBM_EXPONENT.sub(r"\1+", text[:DATA_COLUMNS]) + text[DATA_COLUMNS:]
     return card if text == card.text else Card(text, card.source, card.line)
 
 

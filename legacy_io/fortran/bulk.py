@@ -7,7 +7,7 @@ the reader of single fields, so both give the same values and the same messages.
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from legacy_io.cards import Card
-from legacy_io.errors import InputError, Place, warn
+from legacy_io.errors import InputError, Place
 from legacy_io.fortran.fields import Field, examine_field
 from legacy_io.fortran.format import Format
 from legacy_io.fortran.syntax import REAL_KINDS
@@ -50,7 +50,7 @@ class Bulk:
     faults: tuple[Fault, ...]
     starts: NDArray[np.int64]
     _cards: Sequence[Card]
-    _layouts: _Layouts
+    _layouts: Columns
 
     def place(self, position: int) -> Place:
         """Where the value at this position stands."""
@@ -58,17 +58,21 @@ class Bulk:
         field = self._layouts.of_card(card)[position - int(self.starts[card])]
         return self._cards[card].place(field.first, field.last)
 
-    def check(self) -> None:
-        """Do as a READ would: warn of each doubtful field, and stop at the first bad one."""
-        for fault in self.faults:
-            if fault.bad:
-                raise InputError(fault.message, fault.place)
-            warn(fault.message, fault.place)
 
+class Columns(NamedTuple):
+    """The fields of each card: of the ``first`` cards, and of those that come ``again``."""
 
-class _Layouts(NamedTuple):
     first: list[list[Field]]
     again: list[list[Field]]
+
+    @classmethod
+    def of(cls, form: Format, wanted: Callable[[Field], bool]) -> Columns:
+        return cls(*([list(filter(wanted, card)) for card in part] for part in form.layouts()))
+
+    def after(self, cards: int) -> Columns:
+        """The columns of the cards that follow so many."""
+        turn = max(cards - len(self.first), 0) % len(self.again)
+        return Columns(self.first[cards:], self.again[turn:] + self.again[:turn])
 
     def of_card(self, card: int) -> list[Field]:
         later = card - len(self.first)
@@ -82,12 +86,12 @@ class _Layouts(NamedTuple):
             yield fields, range(card, cards, len(self.again))
 
 
-def read_bulk(cards: Sequence[Card], layout: Format | Sequence[Field]) -> Bulk:
-    """Read all the cards under a FORMAT, with reversion, or each card by the same fields.
+def read_bulk(cards: Sequence[Card], layout: Format | Columns) -> Bulk:
+    """Read all the cards under a FORMAT, with reversion, or by the numeric fields given.
 
     A and L fields are passed over. Nothing in the cards raises or warns: see ``faults``.
     """
-    layouts = _numeric_layouts(layout)
+    layouts = Columns.of(layout, lambda f: f.numeric) if isinstance(layout, Format) else layout
     starts = np.zeros(len(cards) + 1, np.int64)
     for fields, rows in layouts.spread(len(cards)):
         starts[1:][rows.start : rows.stop : rows.step] = len(fields)
@@ -108,12 +112,7 @@ def read_bulk(cards: Sequence[Card], layout: Format | Sequence[Field]) -> Bulk:
     return Bulk(values, blank, tuple(sorted(faults)), starts, cards, layouts)
 
 
-def _numeric_layouts(layout: Format | Sequence[Field]) -> _Layouts:
-    parts = layout.layouts() if isinstance(layout, Format) else ([], [list(layout)])
-    return _Layouts(*([[f for f in card if f.numeric] for card in part] for part in parts))
-
-
-def _chunks(layouts: _Layouts, cards: int) -> Iterator[tuple[list[Field], range]]:
+def _chunks(layouts: Columns, cards: int) -> Iterator[tuple[list[Field], range]]:
     for fields, rows in layouts.spread(cards):
         if fields:
             size = max(max(f.last for f in fields), sum(f.width for f in fields))

@@ -10,6 +10,8 @@ from typing import SupportsFloat
 # A word processor's minus and no-break space take one column each, as the plain ones do.
 PLAIN_SIGNS = str.maketrans("\u2212\xa0", "- ")
 
+# IBM's machines punched a blank in place of the exponent's plus sign.
+IBM_EXPONENT = re.compile(r"(\.[0-9]*[ED]) (?=[0-9][0-9])")
 REAL = re.compile(
     r"(?P<sign>[-+]?)(?P<digits>[0-9]*(?:\.[0-9]*)?)(?:(?:[EDQ]|(?=[-+]))(?P<power>[-+]?[0-9]+))?",
     re.IGNORECASE | re.ASCII,
@@ -23,6 +25,7 @@ _LOOK_ALIKES = (
     ("\u2013\u2014", "-", "a dash for the minus sign?"),
     (",", "", "write a decimal point, and no comma between thousands"),
 )
+_MENDING = {ord(each): right for wrong, right, _ in _LOOK_ALIKES if right for each in wrong}
 
 
 def parse_number(text: str) -> float | None:
@@ -35,6 +38,12 @@ def parse_number(text: str) -> float | None:
         return None
     value = float(f"{found['sign']}{found['digits']}e{found['power'] or 0}")
     return value if math.isfinite(value) else None
+
+
+def mended_number(text: str) -> str | None:
+    """Give the number that text becomes when letters that look like digits are read as digits."""
+    mended = text.translate(_MENDING)
+    return mended if re.search("[0-9]", text) and parse_number(mended) is not None else None
 
 
 def not_a_number(text: str) -> str:

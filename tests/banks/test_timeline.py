@@ -3,8 +3,15 @@ import pickle
 import pandas as pd
 import pytest
 
+from legacy_io.dates import parse_date
 from legacy_io.errors import InputError
-from legacy_io.series import Series, Timeline
+from legacy_io.series import Series, Timeline, locate
+
+
+def axis_of(dates):
+    axis, positions = locate([parse_date(str(date)) for date in dates])
+    assert positions == list(range(len(dates)))
+    return axis
 
 
 @pytest.mark.parametrize(
@@ -51,14 +58,14 @@ def test_labels_are_the_dates_of_pandas(start, frequency, rule, period):
     dates = pd.date_range(start, periods=60, freq=rule)
     assert [axis.label(i) for i in range(60)] == list(dates.strftime("%Y-%m-%d"))
     assert [axis.position(date) for date in dates] == list(range(60))
-    assert Timeline.from_dates(dates) == axis == pickle.loads(pickle.dumps(axis))
+    assert axis_of(dates) == axis == pickle.loads(pickle.dumps(axis))
     assert axis.period == period
 
 
 def test_conventions_are_kept_past_the_end():
-    assert Timeline.from_dates(["1960-01-15", "1960-02-15"]).label(13) == "1961-02-15"
-    assert Timeline.from_dates([1960, 1961]).label(5) == "1965"
-    assert Timeline.from_dates(["1960-07-01", "1961-07-01"]).label(2) == "1962-07-01"
+    assert axis_of(["1960-01-15", "1960-02-15"]).label(13) == "1961-02-15"
+    assert axis_of([1960, 1961]).label(5) == "1965"
+    assert axis_of(["1960-07-01", "1961-07-01"]).label(2) == "1962-07-01"
     assert Timeline.from_start("1960.12", 13).label(2) == "1961P01/13"
     assert Timeline().label(4) == "5"
 
@@ -74,11 +81,6 @@ def test_offsets():
 def test_a_doubtful_date_is_refused(date):
     with pytest.raises(InputError):
         Timeline.from_start("1950Q1").position(date)
-
-
-def test_dates_with_a_gap_are_refused():
-    with pytest.raises(InputError, match="1960-04-01 stands where 1960-03-01 should"):
-        Timeline.from_dates(["1960-01-01", "1960-02-01", "1960-04-01"])
 
 
 def test_series_compare_by_value():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from legacy_io import InputError, InputWarning
+from legacy_io import InputError
 from legacy_io.cards import Card, cards_from_text
 from legacy_io.errors import Place
 from legacy_io.fortran import Format, bulk
@@ -53,7 +53,7 @@ def test_written_values_read_as_single_fields_do(form, monkeypatch):
 
 def test_every_fault_is_listed_in_order():
     cards = cards_from_text(" 102 1 2\n 64O\n****  -3", "bank")
-    result = read_bulk(cards, list(Format("(2F4.1)").fields()))
+    result = read_bulk(cards, Format("(2F4.1)"))
     np.testing.assert_array_equal(result.values, [10.2, 1.2, np.nan, 0, np.nan, -0.3])
     assert result.blank.nonzero()[0].tolist() == [3]
     assert [(fault.place, fault.bad) for fault in result.faults] == [
@@ -61,5 +61,5 @@ def test_every_fault_is_listed_in_order():
         (Place("bank", 2, (1, 4)), True),
         (Place("bank", 3, (1, 4)), True),
     ]
-    with pytest.warns(InputWarning, match="blank"), pytest.raises(InputError, match="letter O"):
-        result.check()
+    assert "blank" in result.faults[0].message
+    assert "letter O" in result.faults[1].message
