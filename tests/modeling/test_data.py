@@ -223,3 +223,13 @@ def test_each_series_of_a_long_frame_keeps_its_own_spacing():
     spans = {"monthly": months, "quarterly": months[::3]}
     long = pd.concat(pd.DataFrame({"unique_id": k, "ds": v, "y": 1.0}) for k, v in spans.items())
     assert forecast(long, 2).to_pandas()["ds"].dt.month.tolist() == [5, 6, 7, 10]
+
+
+@pytest.mark.parametrize("rule", ["BMS", "BME", "BQE"])
+def test_business_months_carry_on_past_a_gap(rule):
+    index = pd.date_range("2021-01-01", periods=23, freq=rule)
+    with pytest.warns(InputWarning, match="skips 1 date"):
+        model = fit(pd.Series(VALUES, index[:11].delete(4)))
+    assert model.forecast(12).to_pandas().index.tolist() == index[11:].tolist()
+    whole = fit(pd.Series(VALUES, index[1:11].tolist()))
+    assert whole.forecast(12).to_pandas().index.tolist() == index[11:].tolist()

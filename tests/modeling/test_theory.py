@@ -126,3 +126,8 @@ def test_the_grid_is_blank_outside_the_region(published):
     assert grid.minima[0] == pytest.approx(model.arma.parameters, abs=0.2)
     with pytest.raises(InputError, match="ar1, ar2"):
         theory.sum_of_squares_grid(model, ["ma1"])
+
+
+def test_a_process_has_no_sum_of_squares():
+    with pytest.raises(InputError, match="a model from fit"):
+        theory.sum_of_squares_grid(theory.process(ar=[0.5]))

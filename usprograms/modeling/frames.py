@@ -269,10 +269,18 @@ def index_kind(data: Any) -> IndexKind:
         return IndexKind("period", name, index.freqstr)
     if not is_pandas(index, "DatetimeIndex"):
         return IndexKind(name=name)
-    times, zone = _steady(index.unique().sort_values())
+    times, zone = _steady(index.unique())
     clock = 3600 * times[0].hour + 60 * times[0].minute + times[0].second
-    frequency = index.freqstr or _pandas().DatetimeIndex(times.values, freq="infer").freqstr or ""
+    frequency = index.freqstr or _business_rule(times.normalize())
     return IndexKind("datetime", name, frequency.lstrip("-"), zone, clock)
+
+
+def _business_rule(days: Any) -> str:
+    """Name the rule if the dates are first or last business days, and no plainer rule fits."""
+    if (days.day == 1).all() or (days.day == days.days_in_month).all():
+        return ""
+    rules = _pandas().offsets.BMonthBegin(), _pandas().offsets.BMonthEnd()
+    return next((str(rule.freqstr) for rule in rules if all(map(rule.is_on_offset, days))), "")
 
 
 def to_index(timeline: Timeline, count: int, kind: IndexKind) -> Any:
@@ -290,8 +298,8 @@ def to_index(timeline: Timeline, count: int, kind: IndexKind) -> Any:
         return index.tz_localize("UTC").tz_convert(kind.zone) if kind.zone else index
     if kind.frequency and count and timeline.unit == "period":
         # A rule such as "the last business day" knows the day of the month better.
-        start = index[0].replace(day=1)
-        ruled = pandas.date_range(start, periods=count, freq=kind.frequency, name=kind.name)
+        rule = pandas.tseries.frequencies.to_offset(kind.frequency)
+        ruled = index.map(lambda date: rule.rollforward(date.replace(day=1)))
         index = ruled if ruled.to_period("M").equals(index.to_period("M")) else index
     index += pandas.Timedelta(seconds=kind.clock)
     return _zoned(index, kind.zone) if kind.zone else index

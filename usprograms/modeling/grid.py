@@ -49,6 +49,8 @@ def sum_of_squares_grid(
     The others keep their estimates, and the mean is always the best. For the exact method the sum
     is scaled by the determinant, so that its minima are the likelihood's maxima.
     """
+    if not isinstance(model, Model):
+        raise InputError("a sum of squares needs data; give a model from fit")
     known = [name for name in model.estimates if name != "mean"]
     chosen = [parameters] if isinstance(parameters, str) else parameters
     names = tuple(known[:2] if chosen is None else chosen)

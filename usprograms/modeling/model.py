@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,23 +12,20 @@ import numpy as np
 from legacy_io.series import Series
 from usprograms.modeling.checks import (
     FEWEST_RESIDUALS,
-    Checks,
     Spectrum,
-    check_residuals,
     compare_spectrum,
     spectral_window,
 )
 from usprograms.modeling.estimation import Estimates
+from usprograms.modeling.fitted import Fitted
 from usprograms.modeling.frames import IndexKind
 from usprograms.modeling.prediction import Forecast, check_horizon, normal_multiple
 from usprograms.modeling.specification import Specification
 from usprograms.modeling.transforms import restore, transform
 from usprograms.modeling.updating import extended
-from usprograms.numerics.admissible import on_boundary
 from usprograms.numerics.arma import Arma, expand
 from usprograms.numerics.arrays import Array
 from usprograms.numerics.gaps import differenced, trimmed
-from usprograms.numerics.marquardt import StopReason
 from usprograms.numerics.prediction import Predictions, predict
 from usprograms.plain import plain
 from usprograms.reports.model import model_summary
@@ -42,7 +38,7 @@ __all__ = ["Model"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Fitted):
     """A model with its series. Signs are Box and Jenkins': 1 - φB and 1 - θB.
 
     The estimates, σ, the likelihood and the residuals belong to the transformed series.
@@ -89,49 +85,6 @@ class Model:
         return float(self._found.mean)
 
     @property
-    def constant(self) -> float:
-        """The mean times the autoregressive operator at B = 1."""
-        return self.mean * float(expand(self.arma.ar).sum())
-
-    @property
-    def sigma(self) -> float:
-        """The standard deviation of the shocks."""
-        return float(self._found.sigma)
-
-    @property
-    def count(self) -> int:
-        """The observations that the estimates rest on, less those lost to differencing."""
-        return self._found.count
-
-    @property
-    def log_likelihood(self) -> float:
-        """The exact log-likelihood at the estimates, whatever the method."""
-        return float(self._found.log_likelihood)
-
-    @property
-    def aicc(self) -> float:
-        """Akaike's criterion with the small-sample correction. Infinite if n is too small."""
-        size = len(self.specification.names) + 1
-        spare = self.count - size - 1
-        return -2 * self.log_likelihood + 2 * size * self.count / spare if spare > 0 else math.inf
-
-    @property
-    def bic(self) -> float:
-        """Schwarz's criterion."""
-        return -2 * self.log_likelihood + (len(self.specification.names) + 1) * math.log(self.count)
-
-    @property
-    def stop(self) -> StopReason:
-        """Why the iteration ended; ``stop.converged`` says whether that is a good end."""
-        return self._found.stop
-
-    @property
-    def boundary(self) -> tuple[str, ...]:
-        """The sides, "ar" and "ma", that have a root within 0.001 of the unit circle."""
-        sides = {"ar": self.arma.ar, "ma": self.arma.ma}
-        return tuple(name for name, factors in sides.items() if any(map(on_boundary, factors)))
-
-    @property
     def on_boundary(self) -> bool:
         """Whether the estimates lie on the edge of the admissible region."""
         return bool(self.boundary)
@@ -158,12 +111,6 @@ class Model:
         residuals = np.append(np.full(len(self.series) - len(values), np.nan), errors)
         residuals.flags.writeable = False
         return residuals
-
-    @cached_property
-    def checks(self) -> Checks | None:
-        """The tests of the residuals. None for an exact fit, or with fewer than 8 of them."""
-        period = self.specification.period
-        return check_residuals(self.residuals, self.arma, period) if self.sigma else None
 
     @cached_property
     def spectrum(self) -> Spectrum | None:
