@@ -1,6 +1,7 @@
 """The command ``transfer``."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -79,7 +80,7 @@ def test_answers_are_forecast_with_their_assumptions(cli, golden):
         ("sales.txt --input bank.csv", "choose one with --input-series"),
         ("bank.csv --series sales --input prize", '"prize" is no file'),
         ("- --series sales --input prize", "prize"),
-        ("sales.txt --input price.txt --horizon 2 -o price.txt", "this file is read"),
+        ("sales.txt --input price.txt --horizon 2 -o price.txt", "this file is named twice"),
         ("sales.txt --input price.txt --future plan.txt", "--horizon"),
         ("--answers answers.txt --horizon 2 --log", "--answers names the data and the model"),
     ],
@@ -88,3 +89,16 @@ def test_misuse_is_explained(cli, table, words, message):
     run = cli("transfer", *words.split(), stdin=table)
     assert (run.status, run.out) == (2, "")
     assert message in run.err
+
+
+def test_the_forecasts_never_replace_a_datafile_of_the_answers(cli, golden, tmp_path):
+    folder = shutil.copytree(golden / "pack2-promotions", tmp_path / "run")
+    sales = folder / "dmba1.dat"
+    before = sales.read_bytes()
+    run = cli("transfer", "--answers", folder / "answers.txt", "--horizon", 2, "-o", sales)
+    assert (run.status, sales.read_bytes()) == (2, before)
+
+
+def test_a_bare_table_still_says_where_the_future_fell_short(cli, table):
+    flags = f"sales.txt --input price.txt {RESPONSE} --future plan.txt --horizon 9 -o -"
+    assert "given to 64, and then forecast by its own" in cli("transfer", *flags.split()).err

@@ -270,3 +270,8 @@ def test_rounding_hides_neither_collinear_inputs_nor_an_identity(equations, mess
         exact["y"] = a + c[::-1]
     with pytest.warns(InputWarning, match=message):
         system({name: x.round(2) for name, x in exact.items()}, plan | {"equations": equations})
+
+
+def test_a_bare_table_still_says_that_instruments_are_weak(cli, data):
+    run = cli("system", data / "klein.csv", "--spec", data / "klein.toml", "-o", "-")
+    assert 'equation of "investment" are weak' in run.err

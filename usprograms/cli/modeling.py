@@ -145,7 +145,7 @@ def fit(parser: argparse.ArgumentParser) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    check_results(arguments)
+    _check_fit(arguments)
     model, horizon = _model(arguments), arguments.horizon
     forecast = model.forecast(horizon, level=arguments.level) if horizon else None
     overfitting = model.overfit() if arguments.overfit else None
@@ -191,15 +191,21 @@ def write_forecasts(output: str | None, forecasts: Sequence[Forecast]) -> bool:
     return output == "-"
 
 
-def check_results(arguments: argparse.Namespace) -> None:
-    """Refuse, before any work, results that cannot be given or would replace an input."""
+def check_forecasts(arguments: argparse.Namespace, wanted: bool) -> None:
+    """Refuse, before any work, a --level, a --horizon or an -o that cannot be met."""
     normal_multiple(arguments.level)
-    if arguments.horizon is not None:
+    if wanted and arguments.horizon is not None:
         check_horizon(arguments.horizon)
-    elif arguments.output is not None:
+    if not wanted and arguments.output is not None:
         raise InputError("-o writes forecasts; say how many with --horizon")
-    if arguments.output == "-" and (arguments.json or arguments.overfit):
-        raise InputError("-o - prints the forecasts alone; leave out --json and --overfit")
+    if arguments.output == "-" and arguments.json:
+        raise InputError("-o - prints the forecasts alone; leave out --json")
+
+
+def _check_fit(arguments: argparse.Namespace) -> None:
+    check_forecasts(arguments, arguments.horizon is not None)
+    if arguments.output == "-" and arguments.overfit:
+        raise InputError("-o - prints the forecasts alone; leave out --overfit")
     if arguments.save == "-":
         raise InputError("--save needs the name of a file")
     # A model may be saved over the one that was loaded; nothing else may coincide.

@@ -54,7 +54,7 @@ def _run(arguments: argparse.Namespace) -> int:
     elif arguments.record:
         raise InputError("--record saves what is typed: use it at a terminal, without ANSWERS")
     else:
-        jobs = read_answers(arguments.answers or "-", datafiles=_datafiles(arguments.data))
+        jobs = read_answers(arguments.answers or "-", datafiles=named_datafiles(arguments.data))
         results = (run(job) for job in jobs)
     if arguments.json:
         print(to_json(list(results)))
@@ -83,7 +83,8 @@ def _forgiving(jobs: Iterable[Job]) -> Iterator[Result]:
             print(f"error: {error}", file=sys.stderr)
 
 
-def _datafiles(words: list[str]) -> dict[int, str]:
+def named_datafiles(words: list[str]) -> dict[int, str]:
+    """Give the files of ``--data`` by their series' numbers."""
     files: dict[int, str] = {}
     number = 0
     for word in words:

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import argparse
-import os
 import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from legacy_io.atomic import write_text
 from legacy_io.errors import InputError, Place, warn
 from legacy_io.series import Series
 from usprograms import pack2
 from usprograms.cli.inputs import Reader, add_input_options, input_flags
-from usprograms.cli.modeling import add_model_options, check_results
-from usprograms.cli.pack2 import _datafiles
+from usprograms.cli.modeling import (
+    add_model_options,
+    check_forecasts,
+    check_outputs,
+    write_forecasts,
+)
+from usprograms.cli.pack2 import named_datafiles
 from usprograms.cli.reading import add_reading_options, add_series_option, read_all
 from usprograms.modeling.identification import identify
-from usprograms.modeling.prediction import Forecast
 from usprograms.modeling.transfer import fitting
 from usprograms.modeling.transfer.answers import forecast_answers
+from usprograms.modeling.transfer.forecasting import TransferForecast
+from usprograms.pack2.datafiles import Datafile
 from usprograms.plain import to_json
-from usprograms.reports.forecasts import forecast_table
 from usprograms.reports.plotting import check_plot_path
 from usprograms.reports.text import sections
 from usprograms.reports.transfer import run_summary, transfer_doubts
@@ -61,7 +64,7 @@ def transfer(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON instead of the summary")
     add_reading_options(parser)
     parser.epilog = _EXAMPLES
-    parser.set_defaults(run=_run, overfit=False, save=None, load=None)
+    parser.set_defaults(run=_run)
 
 
 def identify_response(
@@ -84,14 +87,9 @@ def identify_response(
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    check_results(arguments)
-    if arguments.output not in (None, "-"):
-        read = [arguments.file, arguments.answers, arguments.future]
-        read += [one.word for one in arguments.inputs] + (arguments.data or [])
-        if os.path.realpath(arguments.output) in map(os.path.realpath, filter(None, read)):
-            raise InputError(
-                "this file is read; give the forecasts another", Place(arguments.output)
-            )
+    check_forecasts(arguments, arguments.horizon is not None)
+    read = [arguments.file, arguments.answers, arguments.future]
+    check_outputs(arguments, read + [one.word for one in arguments.inputs if one.flag == "--input"])
     if (arguments.answers or arguments.future) and arguments.horizon is None:
         flag = "--answers" if arguments.answers else "--future"
         raise InputError(f"{flag} is for forecasts; say how many with --horizon")
@@ -129,7 +127,9 @@ def _estimate(arguments: argparse.Namespace, noise: dict[str, Any]) -> None:
 
 
 def _forecast_runs(arguments: argparse.Namespace) -> None:
-    jobs = pack2.read_answers(arguments.answers, datafiles=_datafiles(arguments.data or []))
+    jobs = pack2.read_answers(arguments.answers, datafiles=named_datafiles(arguments.data or []))
+    answers = (getattr(line, "value", None) for job in jobs for line in job.transcript)
+    check_outputs(arguments, [str(one.path) for one in answers if isinstance(one, Datafile)])
     if not jobs or (arguments.plot and jobs[1:]):
         need = "--plot draws one" if jobs else "IPROG = 1 or 2 begins one"
         raise InputError(f"there are {len(jobs)} runs here; {need}", Place(arguments.answers))
@@ -141,10 +141,8 @@ def _forecast_runs(arguments: argparse.Namespace) -> None:
         plot_forecast(Series(output.title, output.values), forecasts[0], arguments.plot)
     runs = zip(results, forecasts, strict=True)
     if _write(arguments, forecasts):
-        for assumption in (one for forecast in forecasts for one in forecast.assumptions):
-            if "assumed" in assumption:
-                warn(assumption)
-    elif arguments.json:
+        return
+    if arguments.json:
         print(to_json([{"estimates": run.estimates, "forecast": ahead} for run, ahead in runs]))
     else:
         print(sections(*(sections(run_summary(run), ahead.summary()) for run, ahead in runs)))
@@ -156,10 +154,10 @@ def _future(arguments: argparse.Namespace) -> Any:
     return None if arguments.future is None else list(read_all(undated, arguments.future))
 
 
-def _write(arguments: argparse.Namespace, forecasts: Sequence[Forecast]) -> bool:
-    """Write any table of forecasts, and tell whether it took the place of the summary."""
-    if arguments.output == "-":
-        print(forecast_table(forecasts), end="")
-    elif arguments.output is not None:
-        write_text(arguments.output, forecast_table(forecasts))
-    return bool(arguments.output == "-")
+def _write(arguments: argparse.Namespace, forecasts: Sequence[TransferForecast]) -> bool:
+    """Write any table. In the summary's place, warn of guesses and of what --future left out."""
+    if printed := write_forecasts(arguments.output, forecasts):
+        for said in (one for forecast in forecasts for one in forecast.assumptions):
+            if "assumed" in said or (arguments.future and "forecast by" in said):
+                warn(said)
+    return printed

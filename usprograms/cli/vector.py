@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import argparse
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from legacy_io.atomic import write_text
 from legacy_io.banks import read_bank
-from legacy_io.errors import InputError, Place, warn
+from legacy_io.errors import InputError, warn
 from legacy_io.series import Series
-from usprograms.cli.modeling import numbers
+from usprograms.cli.modeling import check_forecasts, check_outputs, numbers, write_forecasts
 from usprograms.cli.reading import add_reading_options, reading_options
 from usprograms.modeling import causality as granger
-from usprograms.modeling.prediction import Forecast, check_horizon, normal_multiple
+from usprograms.modeling.prediction import Forecast
 from usprograms.modeling.system import building
 from usprograms.modeling.vector import fitting
 from usprograms.plain import to_json
-from usprograms.reports.forecasts import forecast_table
-from usprograms.reports.plotting import check_plot_path
 from usprograms.reports.text import sections
 from usprograms.reports.vector import vector_doubts
 
@@ -143,26 +139,11 @@ def _fixed(text: str) -> tuple[str, Any]:
 
 
 def _read(arguments: argparse.Namespace) -> list[Series]:
-    """Refuse results that cannot be given, and then read the series in the order asked for."""
-    normal_multiple(arguments.level)
-    if arguments.plot:
-        check_plot_path(arguments.plot)
-    if arguments.output:
-        _check_output(arguments)
+    """Refuse files that cannot be written, and then read the series in the order asked for."""
+    check_outputs(arguments, [*arguments.files, arguments.spec])
     names = arguments.series or ()
     bank = read_bank(arguments.files, series=names, **reading_options(arguments))
     return [bank[name] for name in names] or list(bank)
-
-
-def _check_output(arguments: argparse.Namespace) -> None:
-    output = arguments.output
-    if output == "-" and arguments.json:
-        raise InputError("-o - prints the forecasts alone; leave out --json")
-    if output.lower().endswith((".xlsx", ".xls", ".parquet", ".json")):
-        raise InputError("-o writes CSV; end the name in .csv", Place(output))
-    inputs = {os.path.realpath(path) for path in (*arguments.files, arguments.spec) if path}
-    if output != "-" and os.path.realpath(output) in inputs:
-        raise InputError("this file is an input; give the forecasts another name", Place(output))
 
 
 def _transforms(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -175,15 +156,10 @@ def _transforms(arguments: argparse.Namespace) -> dict[str, Any]:
 def _show(
     arguments: argparse.Namespace, model: Any, forecast: Any, rows: Sequence[Forecast]
 ) -> int:
-    if arguments.output and not rows:
-        raise InputError("-o writes forecasts; say how many with --horizon")
     if arguments.plot:
         model.plot(arguments.plot, horizon=len(rows[0]) if rows else 0, level=arguments.level)
-    if arguments.output == "-":
-        print(forecast_table(rows), end="")
+    if write_forecasts(arguments.output, rows):
         return 0
-    if arguments.output:
-        write_text(arguments.output, forecast_table(rows))
     if arguments.json:
         print(to_json(model.to_dict() | {"forecast": forecast}))
     else:
@@ -194,7 +170,8 @@ def _show(
 def _varma(arguments: argparse.Namespace) -> int:
     if arguments.ar is None and arguments.ma is None:
         raise InputError("give the model, as in --ar 1 --ma 1")
-    horizon = arguments.horizon and check_horizon(arguments.horizon)
+    horizon = arguments.horizon
+    check_forecasts(arguments, bool(horizon))
     model = fitting.varma(
         _read(arguments),
         arguments.ar or 0,
@@ -225,7 +202,11 @@ def _causality(arguments: argparse.Namespace) -> int:
 def _system(arguments: argparse.Namespace) -> int:
     if arguments.spec == "-" and "-" in arguments.files:
         raise InputError("the data and the specification cannot both come from standard input")
+    check_forecasts(arguments, arguments.horizon != 0)
     model = building.system(_read(arguments), arguments.spec, significance=arguments.significance)
+    for name, equation in model.equations.items() if arguments.output == "-" else ():
+        if equation.weak:
+            warn(f'the instruments in the equation of "{name}" are weak; see the summary')
     if arguments.horizon == 0:
         return _show(arguments, model, None, [])
     forecast = model.forecast(arguments.horizon, level=arguments.level)
