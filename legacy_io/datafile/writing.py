@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Literal, SupportsFloat
 
 from legacy_io.atomic import write_text
-from legacy_io.datafile.line import DATA_COLUMNS, FIELD, PER_LINE
+from legacy_io.datafile.line import CARD_COLUMNS, DATA_COLUMNS, FIELD, PER_LINE
 from legacy_io.errors import InputError, warn
 from legacy_io.fortran import exact_text
 from legacy_io.fortran.numbers import shown_text
@@ -75,10 +75,12 @@ def _joined(fields: list[str]) -> list[str]:
 def _free_lines(series: list[float]) -> list[str]:
     texts = [exact_text(value, FIELD - 1) or exact_text(value, _WIDEST_DOUBLE) for value in series]
     lines = _joined([f"{text} " for text in texts])
-    if max(map(len, lines)) <= DATA_COLUMNS:
-        return lines
-    # A line that ended within column 80 would seem to carry identification.
-    return _joined([f"{text}  ".ljust(FIELD + 4) for text in texts])
+    width = FIELD
+    # Lines that ended in columns 71-80 would seem to carry identification, so go well past them.
+    while max(map(len, lines)) > DATA_COLUMNS and (width == FIELD or len(lines[0]) <= CARD_COLUMNS):
+        width += 4
+        lines = _joined([f"{text}  ".ljust(width) for text in texts])
+    return lines
 
 
 def _fitted(series: list[float], width: int, rounding: bool) -> list[str]:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from legacy_io import InputError, InputWarning
@@ -158,6 +158,7 @@ def test_digits_are_never_lost_silently():
 
 @settings(max_examples=100)
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=16))
+@example([1.0000000000000002e16] * 3 + [1000000000001.0])
 def test_free_round_trip(values):
     assert parse(datafile_lines(values)) == values
 
