@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -15,9 +16,12 @@ from usprograms.reports import equations, text
 if TYPE_CHECKING:
     from legacy_io.series import Series
     from usprograms.modeling.checks import Checks, Portmanteau
+    from usprograms.modeling.fitted import Fitted
     from usprograms.modeling.model import Model
     from usprograms.modeling.overfitting import Overfitting
     from usprograms.modeling.specification import Specification
+    from usprograms.numerics.arrays import Array
+    from usprograms.numerics.marquardt import StopReason
 
 METHODS = {
     "exact": "exact likelihood",
@@ -29,6 +33,7 @@ _BOUNDARY_ADVICE = {
     "ma": "The moving average has a root on the unit circle: the series may be differenced once"
     " too often, or the model may have too many parameters.",
 }
+NOT_CONVERGED = "NOT CONVERGED. The estimates are the best found; try fewer parameters."
 _HIGH_CORRELATION = 0.9
 
 
@@ -54,11 +59,12 @@ def span(series: Series) -> str:
 def model_summary(model: Model) -> str:
     """Give the equation, the estimates, anything doubtful about them, and the checks."""
     updated = f"; the last {model.added} came after the estimation" if model.added else ""
+    of = " of the differences" if len(model.specification.differencing) > 1 else ""
     return text.sections(
         text.section(model_title(model), f"  {span(model.series)}{updated}"),
         text.section("Equation", _equations(model)),
         text.section("Estimates", _estimates(model)) if model.estimates else "",
-        text.section("Fit", _figures(model), *map(text.paragraph, _remarks(model))),
+        text.section("Fit", fit_figures(model, f"mean{of}"), *map(text.paragraph, _remarks(model))),
         checks_summary(model.checks) if model.checks else "",
     )
 
@@ -100,25 +106,30 @@ def _estimates(model: Model) -> str:
     return text.table(["", "estimate", "s.e.", "t"], rows)
 
 
-def _figures(model: Model) -> str:
-    of = " of the differences" if len(model.specification.differencing) > 1 else ""
+def fit_figures(model: Fitted, mean: str) -> str:
+    """Give the table of the fit, with this label for the mean."""
     rows = [
-        [f"mean{of}", text.number(model.mean, 6)],
+        [mean, text.number(model.mean, 6)],
         ["constant", text.number(model.constant, 6)],
         ["sigma", text.number(model.sigma)],
         ["log-likelihood", text.fixed(model.log_likelihood)],
         ["AICc", text.fixed(model.aicc, 2)],
         ["BIC", text.fixed(model.bic, 2)],
-        ["stopped on", model.stop.name.lower().replace("_", " ")],
+        stop_row(model.stop),
     ]
     return text.table([], rows)
 
 
-def doubts(model: Model) -> list[str]:
+def stop_row(stop: StopReason) -> list[str]:
+    """Say why the iteration ended."""
+    return ["stopped on", stop.name.lower().replace("_", " ")]
+
+
+def doubts(model: Fitted) -> list[str]:
     """Give the reasons not to take the estimates at face value."""
     found = [f"ON THE BOUNDARY. {_BOUNDARY_ADVICE[side]}" for side in model.boundary]
     if not model.stop.converged:
-        found.append("NOT CONVERGED. The estimates are the best found; try fewer parameters.")
+        found.append(NOT_CONVERGED)
     return found
 
 
@@ -128,24 +139,33 @@ def _remarks(model: Model) -> list[str]:
     remarks = doubts(model)
     if not model.on_boundary and any(map(math.isnan, model.errors.values())):
         remarks.append("There are no standard errors: some parameters all but cancel.")
-    names, correlations = list(model.estimates), model.correlations
-    close = [
-        f"{names[i]} and {names[j]} ({correlations[i, j]:.2f})"
-        for i, j in combinations(range(len(names)), 2)
-        if abs(correlations[i, j]) > _HIGH_CORRELATION
-    ]
-    if close:
-        remarks.append(f"Highly correlated estimates: {', '.join(close)}.")
+    remarks += high_correlations(list(model.estimates), model.correlations)
     return remarks if model.checks else [*remarks, "The residuals are too few to check."]
+
+
+def high_correlations(names: Sequence[str], matrix: Array) -> list[str]:
+    """Give a remark on any of these estimates that can hardly be told apart."""
+    close = [
+        f"{names[i]} and {names[j]} ({matrix[i, j]:.2f})"
+        for i, j in combinations(range(len(names)), 2)
+        if abs(matrix[i, j]) > _HIGH_CORRELATION
+    ]
+    return [f"Highly correlated estimates: {first_few(close)}."] if close else []
+
+
+def first_few(items: Sequence[str]) -> str:
+    """List up to eight items."""
+    return ", ".join(items[:8]) + ", ..." * (len(items) > 8) or "none"
+
+
+def portmanteau(test: Portmanteau) -> str:
+    """Give a test's statistic and p-value."""
+    chance = "< 0.001" if test.p_value < 0.001 else f"= {test.p_value:.3f}"
+    return f"Q = {test.statistic:.2f} on {test.degrees} degrees of freedom, p {chance}"
 
 
 def checks_summary(checks: Checks) -> str:
     """Give each test with its verdict, and the residual correlations that stand out."""
-
-    def portmanteau(test: Portmanteau) -> str:
-        chance = "< 0.001" if test.p_value < 0.001 else f"= {test.p_value:.3f}"
-        return f"Q = {test.statistic:.2f} on {test.degrees} degrees of freedom, p {chance}"
-
     periodogram, outside = checks.periodogram, checks.spectrum.outside
     where = ", ".join(f"{frequency:.3f}" for frequency in outside[:4]) + ", ..." * (
         len(outside) > 4
@@ -170,11 +190,10 @@ def checks_summary(checks: Checks) -> str:
         )
         if abs(value) > max(2 * error, checks.errors.max())
     ]
-    listed = ", ".join(large[:8]) + ", ..." * (len(large) > 8) or "none"
     return text.section(
         f"Checks of the residuals, at the 5% level, to lag {len(checks.correlations)}",
         text.table([], rows, left=(0, 1, 2)),
-        text.paragraph(f"Correlations beyond two standard errors: {listed}"),
+        text.paragraph(f"Correlations beyond two standard errors: {first_few(large)}"),
     )
 
 

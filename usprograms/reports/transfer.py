@@ -4,23 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from usprograms.numerics.arma import expand
 from usprograms.numerics.polynomial import differencing
 from usprograms.numerics.transfer import Difference, Transfer, TransferModel
 from usprograms.reports import equations, text
-from usprograms.reports.model import METHODS, checks_summary, doubts, span, transformed_name
+from usprograms.reports.model import (
+    METHODS,
+    checks_summary,
+    doubts,
+    first_few,
+    fit_figures,
+    high_correlations,
+    portmanteau,
+    span,
+    transformed_name,
+)
 
 if TYPE_CHECKING:
-    from usprograms.modeling.checks import Portmanteau
-    from usprograms.modeling.model import Model
     from usprograms.modeling.transfer.model import InputCheck, Response, TransferFit
     from usprograms.pack2 import Result
     from usprograms.pack2.job import Transformation
 
-_HIGH_CORRELATION = 0.9
 _SIGNIFICANCE = 0.05
 
 
@@ -35,6 +41,7 @@ def transfer_summary(fit: TransferFit, model: TransferModel) -> str:
     """Give the equation, the estimates, the gains, anything doubtful, and the checks."""
     output = transformed_name(fit.series.name, fit.specification.power)
     inputs = [_meaning(response) for response in fit.responses.values()]
+    of = "noise's differences" if len(fit.specification.differencing) > 1 else "noise"
     return text.sections(
         text.section(f"Model of {transfer_title(fit)}", f"  {span(fit.series)}"),
         text.section("Equation", _equations(model, output, inputs)),
@@ -42,7 +49,9 @@ def transfer_summary(fit: TransferFit, model: TransferModel) -> str:
         text.section(
             "Gains: the lasting effect of a step, or a pulse's summed effect", _gains(fit)
         ),
-        text.section("Fit", _figures(fit), *map(text.paragraph, _remarks(fit))),
+        text.section(
+            "Fit", fit_figures(fit, f"mean of the {of}"), *map(text.paragraph, _remarks(fit))
+        ),
         checks_summary(fit.checks) if fit.checks else "",
         *(_input_check(name, check) for name, check in fit.input_checks.items()),
     )
@@ -134,23 +143,9 @@ def _gains(fit: TransferFit) -> str:
     return text.table(["", "gain", "s.e.", "t", ""], rows, left=(0, 4))
 
 
-def _figures(fit: TransferFit) -> str:
-    of = "noise's differences" if len(fit.specification.differencing) > 1 else "noise"
-    figures = {
-        f"mean of the {of}": text.number(fit.mean, 6),
-        "constant": text.number(fit.constant, 6),
-        "sigma": text.number(fit.sigma),
-        "log-likelihood": text.fixed(fit.log_likelihood),
-        "AICc": text.fixed(fit.aicc, 2),
-        "BIC": text.fixed(fit.bic, 2),
-        "stopped on": fit.stop.name.lower().replace("_", " "),
-    }
-    return text.table([], figures.items())
-
-
 def transfer_doubts(fit: TransferFit) -> list[str]:
     """Give the reasons not to take the estimates at face value."""
-    return doubts(cast("Model", fit)) + [
+    return doubts(fit) + [
         f"ON THE BOUNDARY. The response to {one.name} never settles: its denominator has a root on"
         " the unit circle. Use the input's running sum, or drop the denominator."
         for one in fit.responses.values()
@@ -165,28 +160,16 @@ def _remarks(fit: TransferFit) -> Iterator[str]:
     yield from transfer_doubts(fit)
     if all(map(math.isnan, fit.errors.values())):
         yield "There are no standard errors: some parameter has no effect of its own."
-    pairs = combinations(enumerate(fit.estimates), 2)
-    matrix = fit.correlations
-    close = [
-        f"{one} and {other} ({matrix[i, j]:.2f})"
-        for (i, one), (j, other) in pairs
-        if abs(matrix[i, j]) > _HIGH_CORRELATION and other != "mean"
-    ]
-    if close:
-        yield f"Highly correlated estimates: {', '.join(close)}."
+    # The mean, which comes last, always moves with the ω of an input that is far from zero.
+    yield from high_correlations(
+        [name for name in fit.estimates if name != "mean"], fit.correlations
+    )
     if not fit.checks:
         yield "The residuals are too few to check."
         return
     series = [name for name, one in fit.responses.items() if one.kind == "series"]
     if fixed := [name for name in series if name not in fit.input_checks]:
         yield f"Without shocks of their own to check the residuals against: {', '.join(fixed)}."
-
-
-def portmanteau(test: Portmanteau) -> str:
-    """Give a test's statistic and p-value."""
-    chance = text.probability(test.p_value).replace("<", "< ")
-    chance = chance if "<" in chance else f"= {chance}"
-    return f"Q = {test.statistic:.2f} on {test.degrees} degrees of freedom, p {chance}"
 
 
 def _input_check(name: str, check: InputCheck) -> str:
@@ -200,9 +183,8 @@ def _input_check(name: str, check: InputCheck) -> str:
         for title, test in tests.items()
     ]
     large = [f"r({lag})={found.values[lag - found.lags[0]]:.3f}" for lag in found.significant]
-    listed = ", ".join(large[:8]) + ", ..." * (len(large) > 8) or "none"
     return text.section(
         f"Checks of the residuals against {name}, prewhitened by {check.model}",
         text.table([], rows, left=(0, 1, 2)),
-        text.paragraph(f"Cross-correlations beyond two standard errors: {listed}"),
+        text.paragraph(f"Cross-correlations beyond two standard errors: {first_few(large)}"),
     )

@@ -8,8 +8,7 @@ import numpy as np
 
 from usprograms.reports import text
 from usprograms.reports.identification import fit_flags
-from usprograms.reports.model import span, transformed_name
-from usprograms.reports.transfer import portmanteau
+from usprograms.reports.model import portmanteau, span, transformed_name
 
 if TYPE_CHECKING:
     from usprograms.modeling.transfer.identification import InputIdentification

@@ -5,14 +5,19 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from usprograms.reports import equations, text
 from usprograms.reports.forecasts import draw_forecast
-from usprograms.reports.model import span, transformed_name
+from usprograms.reports.model import (
+    NOT_CONVERGED,
+    high_correlations,
+    span,
+    stop_row,
+    transformed_name,
+)
 from usprograms.reports.plotting import draw_correlations, figure, printable
 
 if TYPE_CHECKING:
@@ -21,7 +26,6 @@ if TYPE_CHECKING:
 
 _SHOWN_WEIGHTS = 4
 _MOST_ACROSS = 4
-_HIGH_CORRELATION = 0.9
 
 
 def _title(model: VectorModel) -> str:
@@ -111,7 +115,7 @@ def _figures(model: VectorModel) -> str:
         ["invertible", verdict(model.invertible, model.roots["ma"])],
         ["log-likelihood", text.fixed(model.log_likelihood)],
         ["BIC", text.fixed(model.bic, 2)],
-        ["stopped on", model.stop.name.lower().replace("_", " ")],
+        stop_row(model.stop),
     ]
     return text.table([], rows, left=(0, 1))
 
@@ -127,7 +131,7 @@ def vector_doubts(model: VectorModel) -> Iterator[str]:
             "share a trend, or the model may have too many parameters."
         )
     if not model.stop.converged:
-        yield "NOT CONVERGED. The estimates are the best found; try fewer parameters."
+        yield NOT_CONVERGED
     if any(map(math.isnan, model.errors.values())):
         yield "NOT IDENTIFIED. Some parameters cancel or have no effect; fix elements at zero."
 
@@ -139,14 +143,7 @@ def _remarks(model: VectorModel) -> Iterator[str]:
     if drifts.any() and not model.arma.has_constant:
         names = ", ".join(np.array(model.names)[drifts])
         yield f"The residuals of {names} do not have a mean of zero; give the model a mean."
-    labels, correlations = list(model.estimates), model.correlations
-    close = [
-        f"{labels[i]} and {labels[j]} ({correlations[i, j]:.2f})"
-        for i, j in combinations(range(len(labels)), 2)
-        if abs(correlations[i, j]) > _HIGH_CORRELATION
-    ]
-    if close:
-        yield f"Highly correlated estimates: {', '.join(close[:4])}{', ...' * (len(close) > 4)}."
+    yield from high_correlations(list(model.estimates), model.correlations)
 
 
 def _checks(model: VectorModel) -> str:
