@@ -20,6 +20,8 @@ Floats = NDArray[np.float64]
 
 MOST_REPORTS = 20
 _SEQUENCE_WINDOW = 50_000
+# The figure in #DIV/0!, 1.#INF or a spreadsheet's 01-Feb is no part of the value.
+_LOST = re.compile(r"#|\d-[A-Za-z]{3}|[A-Za-z]{3}-\d")
 _CODES = np.array(
     [sign * (10**nines - 1) / 10**decimals for sign in (1, -1) for nines in range(2, 11)
      for decimals in range(nines - 1)] + [0.0]
@@ -98,13 +100,19 @@ def bad_number(text: str, place: Place, *, columns: bool = True) -> Damage:
     """Report text that stands where a number should. ``columns`` says that it fills its place."""
     if mended := mended_number(text):
         advice = ""
-    elif len(figures := re.findall(r"-?\d+(?:\.\d*)?", text)) == 1:
+    elif len(figures := re.findall(r"-?\d+(?:\.\d*)?", text)) == 1 and not _LOST.search(text):
         mended, advice = figures[0].rjust(len(text) * columns), "check it against the source"
     else:
         mended, advice = "NA".rjust(len(text) * columns), "put the true value, or NA for missing"
     kind = "overflow" if set(text.strip()) == {"*"} else "number"
     edit = replacement(text, mended, place if columns else None) if len(text) < 200 else ""
     return Damage(kind, not_a_number(text), place, advice, edit)
+
+
+def cut_short(text: str, place: Place) -> Damage:
+    """Report a last value that does not reach the end of its field."""
+    message = f'"{text}" stops before the end of its field, unlike the others'
+    return doubt("field", message, place, "is the file cut short?")
 
 
 def refused(error: InputError, cards: Iterable[Card], kind: str, file: Place) -> Damage:

@@ -110,7 +110,10 @@ def _frequency(years: Integers, periods: Integers, source: Source) -> int:
     if len(turns) and turns.max() > 0:
         tally = np.bincount(turns)
         frequency = len(tally) - 1 - int(tally[::-1].argmax())
-        return int(periods.max()) if periods.max() in (4, 12) else max(frequency, 1)
+        if periods.max() in (4, 12):
+            return int(periods.max())
+        if len(turns) > 1 or frequency not in (3, 11):  # else the year's last line may be lost
+            return max(frequency, 1)
     if periods.max() == 12:
         return 12
     raise InputError(

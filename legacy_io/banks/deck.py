@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from legacy_io.banks.damage import Damage, Draft, refused
+from legacy_io.banks.damage import Damage, Draft, cut_short, refused
 from legacy_io.banks.source import Source
 from legacy_io.banks.target import Target, filled, plain_periods
 from legacy_io.cards import Card
@@ -49,7 +49,21 @@ def read(source: Source) -> Iterator[Draft]:
             timeline = Timeline() if year in (None, 1) else Timeline("period", year or 0, 1)
             draft = Draft(str(code), np.array(values, float), lambda _: source.place, timeline)
             draft.damage = [_damage(fault, cards, source)] if fault else []
+            if not fault and values is found[-1][2]:
+                draft.damage += _ending_damage(cards, values[-1])
             yield draft
+
+
+def _ending_damage(cards: list[Card], value: float) -> list[Damage]:
+    """A deck that was cut short ends within a field, before the point that other values have."""
+    above, last = [card for card in cards if card.text.strip()][-2:]
+    end = len(last.text.rstrip())
+    start = end - end % _FIELD
+    text = last.text[start:end]
+    pointed = _is_data_card(above.text) and above.text.count(".") == 6
+    if pointed and re.fullmatch(" +-?[0-9]+", text) and int(text) == value:
+        return [cut_short(text, last.place(start + 1, start + _FIELD))]
+    return []
 
 
 def _parts(cards: Iterable[Card]) -> Iterator[list[Card]]:

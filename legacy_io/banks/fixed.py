@@ -17,6 +17,7 @@ from legacy_io.banks.damage import (
     Draft,
     add_report,
     bad_number,
+    cut_short,
     doubt,
     repeated_card,
     replacement,
@@ -102,8 +103,7 @@ class FixedValues:
         for field in (field for field in fields if field.first <= end < field.last):
             text, place = card.text[field.first - 1 : end], card.place(field.first, field.last)
             if text.strip(" -").isdecimal() and all(each.place != place for each in self.damage):
-                message = f"{shown_text(text)} stops before the end of its field, unlike the others"
-                self.damage.append(doubt("field", message, place, "is the file cut short?"))
+                self.damage.append(cut_short(text, place))
 
     def _mark_punched_codes(self, bulk: Bulk, cards: list[Card]) -> None:
         """Under F4.1, a user's code 9999 is known by its text, since its value is 999.9."""

@@ -64,8 +64,8 @@ def read(source: Source) -> Iterator[Draft]:
         following = _take_heading(cards, form is None)
         if form:
             yield _series(source, f"{source.stem}_{number}", heading, form, cards)
-        elif stray := next((each for each in cards if each.text.strip()), None):
-            _report_preamble(source, stray)
+        else:
+            _report_preamble(source, [each for each in cards if each.text.strip()])
         heading, form, cards, number = following or heading, card, [], number + 1
     if form is None:
         raise InputError("no FORMAT card was found; give one with --fortran-format", source.place)
@@ -77,13 +77,12 @@ def read(source: Source) -> Iterator[Draft]:
     )
 
 
-def _report_preamble(source: Source, card: Card) -> None:
-    if _is_title(card):
-        source.note(f"the bank's title is {card.text.strip()}")
-    else:
-        source.report(
-            warning("surplus", "no FORMAT precedes this card; it was not read", card.place())
-        )
+def _report_preamble(source: Source, cards: list[Card]) -> None:
+    if cards and _is_title(cards[0]):
+        source.note(f"the bank's title is {cards[0].text.strip()}")
+    for card in (card for card in cards if not _is_title(card)):
+        message = "no FORMAT precedes this card; it was not read"
+        source.report(warning("surplus", message, card.place()))
 
 
 def _take_heading(cards: list[Card], first: bool) -> _Heading | None:

@@ -16,7 +16,7 @@ from legacy_io.banks.damage import Damage, Draft, doubt, listed, suspect_code, w
 from legacy_io.banks.detection import detect
 from legacy_io.banks.formats import X11_LAYOUTS, format_name, module_of
 from legacy_io.banks.options import Options
-from legacy_io.banks.repairs import read_repairs
+from legacy_io.banks.repairs import Repair, read_repairs
 from legacy_io.banks.source import Source
 from legacy_io.cards import source_name
 from legacy_io.errors import InputError, InputWarning, Place, warn
@@ -129,13 +129,9 @@ class Scan:
         """``strict`` makes errors of a datafile's short lines and cards out of sequence."""
         self._options, self._strict = options, strict
         self._format = options.format and format_name(options.format)
-        self._repairs = read_repairs(options.repairs) if options.repairs else []
         self.names: dict[str, int] = {}
         self.paths = _files(paths, options)
-        if self._repairs and not any(
-            r.concerns(source_name(p)) for r in self._repairs for p in self.paths
-        ):
-            warn("no repair here names a file that is being read", self._repairs[0].card.place())
+        self._repairs = _repairs_by_file(options.repairs, self.paths) if options.repairs else {}
         self.current = ""
         self.files: list[BankFile] = []
         self.damage: list[Damage] = []
@@ -144,7 +140,7 @@ class Scan:
 
     def __iter__(self) -> Iterator[Series]:
         for number, path in enumerate(self.paths):
-            source = Source(path, self._options, self._repairs)
+            source = Source(path, self._options, self._repairs.get(source_name(path), ()))
             source.advance, self.current = partial(self._advance, number), source.name
             yield from self._series_of(source)
             source.advance(1)
@@ -297,6 +293,19 @@ def _files(paths: Paths, options: Options) -> list[str]:
     return found
 
 
+def _repairs_by_file(path: PathLike, files: list[str]) -> dict[str, list[Repair]]:
+    repairs = read_repairs(path)
+    spellings = {each.file: each for each in reversed(repairs)}
+    meant = {name: each.chosen(map(source_name, files)) for name, each in spellings.items()}
+    found: dict[str, list[Repair]] = {}
+    for repair in repairs:
+        if file := meant[repair.file]:
+            found.setdefault(file, []).append(repair)
+    if repairs and not found:
+        warn("no repair here names a file that is being read", repairs[0].card.place())
+    return found
+
+
 def _is_same(file: Path, other: PathLike | None) -> bool:
     return other is not None and file.resolve() == Path(other).resolve()
 
@@ -309,5 +318,7 @@ def _folder(folder: Path) -> Iterator[Path]:
             continue
         if not entry.is_dir():
             yield from [entry] if entry.is_file() or not entry.exists() else []
-        elif not entry.is_symlink():
+        elif entry.is_symlink():
+            warn("this link to a folder was not followed; name it to read it", Place(str(entry)))
+        else:
             yield from _folder(entry)

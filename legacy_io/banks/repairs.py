@@ -40,10 +40,22 @@ class Repair:
     new: str = ""
     number: int = 0
 
-    def concerns(self, source: str) -> bool:
+    @property
+    def _path(self) -> PurePath:
+        return PurePath(re.sub(r"(?i)(?<=\.xlsx)\[.*\]$", "", self.file))  # less the sheet
+
+    def chosen(self, sources: Iterable[str]) -> str | None:
+        """Give the one source that is meant. Files in two folders may have the same name."""
+        found = [source for source in sources if self._concerns(source)]
+        found = [source for source in found if PurePath(source) == self._path][:1] or found
+        if len(found) > 1:
+            message = f"this may mean {found[0]} or {found[1]}; write the file's whole path"
+            raise InputError(message, self.card.place())
+        return found[0] if found else None
+
+    def _concerns(self, source: str) -> bool:
         """Whether one of the two names is the end of the other's path."""
-        file = re.sub(r"(?i)(?<=\.xlsx)\[.*\]$", "", self.file)  # less the sheet
-        mine, theirs = PurePath(file).parts, PurePath(source).parts
+        mine, theirs = self._path.parts, PurePath(source).parts
         shared = min(len(mine), len(theirs))
         return mine[-shared:] == theirs[-shared:]
 

@@ -32,7 +32,7 @@ class Source:
         self.stem = "stdin" if path == "-" else Path(path).stem
         self.suffix = Path(path).suffix.lower()
         self.place = Place(self.name)
-        self.repairs = [repair for repair in repairs if repair.concerns(self.name)]
+        self.repairs = list(repairs)
         self.notes: list[str] = []
         self.damage: list[Damage] = []
         self.reported = 0

@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -158,6 +158,19 @@ def write(series: Iterable[Series], path: Path, target: Target) -> None:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
+    try:
+        _fill(book, series, target)
+        book.save(path)
+    except BaseException:
+        # A sheet left open would print a traceback of its own when it is collected.
+        for sheet in book.worksheets:
+            for part in (sheet._rows, sheet._writer):
+                with suppress(Exception):
+                    part.close()
+        raise
+
+
+def _fill(book: Any, series: Iterable[Series], target: Target) -> None:
     sheet, rows, titles = None, MOST_ROWS, []
     for each in series:
         if rows + len(each) > MOST_ROWS:
@@ -175,7 +188,6 @@ def write(series: Iterable[Series], path: Path, target: Target) -> None:
         sheet = _new_sheet(book, _TITLES, (COLUMNS[0], "title"))
         for row in titles:
             sheet.append([_cell(sheet, text, "s") for text in row])
-    book.save(path)
 
 
 def _new_sheet(book: Any, title: str, header: tuple[str, ...]) -> Any:

@@ -149,3 +149,17 @@ def test_the_manifest_of_standard_output_names_no_temporary_file(cli, save, tmp_
     save(SAMPLES["text"])
     assert cli("convert", "bank.dat", "--manifest", "m.json").status == 0
     assert json.loads((tmp_path / "m.json").read_text())["outputs"][0]["path"] == "-"
+
+
+def test_a_full_disk_leaves_no_workbook_and_no_traceback(save, tmp_path):
+    resource = pytest.importorskip("resource")
+    save(lines(map(str, VALUES * 4)))
+    run = subprocess.run(
+        [sys.executable, "-B", "-m", "usprograms", "convert", "bank.dat", "-o", "out.xlsx"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (run.returncode, names(tmp_path)) == (2, ["bank.dat"])
+    assert "Traceback" not in run.stderr

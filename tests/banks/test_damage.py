@@ -2,10 +2,21 @@ import re
 
 import pytest
 
-from legacy_io.banks import iter_series, read_bank
+from legacy_io.banks import iter_series, read_bank, write_bank
 from legacy_io.banks.repairs import proposals
 from legacy_io.errors import InputError, InputWarning
-from tests.banks.samples import LAYOUTS, SAMPLES, VALUES, cards, identified, lines, shown, x11
+from legacy_io.series import Series
+from tests.banks.samples import (
+    LAYOUTS,
+    SAMPLES,
+    VALUES,
+    cards,
+    identified,
+    lines,
+    quietly,
+    shown,
+    x11,
+)
 
 NUMBERED = lines(identified(cards(VALUES, 8, 6), 73))
 
@@ -198,3 +209,44 @@ def test_a_file_cut_short_within_a_number(read, layout):
 def test_a_split_number_on_the_last_line_of_a_datafile(read):
     (damage,) = read(lines([*cards(VALUES[:21], 7, 10), "      42 1"])).damage
     assert (damage.kind, damage.place.line) == ("length", 4)
+
+
+def test_a_deck_cut_short_within_a_number(read, tmp_path):
+    write_bank(Series("1", VALUES), tmp_path / "a.deck")
+    (damage,) = read((tmp_path / "a.deck").read_text().rstrip()[:-2]).errors
+    assert "cut short" in damage.advice
+
+
+def test_a_repair_is_for_one_file(save, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sub").mkdir()
+    for name in ("x.dat", "sub/x.dat"):
+        save("5\n7\n6\n", name)
+    repairs = save("x.dat:2: delete", "repairs.txt")
+    bank = quietly(read_bank, ["x.dat", "sub/x.dat"], repairs=repairs)
+    assert [len(each) for each in bank] == [2, 3]
+    with pytest.raises(InputError, match="whole path"):
+        read_bank(tmp_path, repairs=repairs)
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "1.#INF", "01-Feb"])
+def test_a_lost_value_is_not_mended_to_a_figure_in_its_text(mended, cell):
+    bank = mended(f"year,a\n1990,1.5\n1991,{cell}\n1992,3\n")
+    assert shown(bank) == {"a": ("1990", [1.5, None, 3])}
+
+
+def test_a_stray_count_under_the_title_of_a_bank(read):
+    bank = read(lines(["THE BANK", "", "36", "36", "SALES", "(12F5.0)", *cards(VALUES, 12, 5)]))
+    assert [(each.kind, each.place.line) for each in bank.damage] == [("surplus", 3)]
+
+
+def test_a_lost_december_does_not_make_a_year_of_eleven(read):
+    (damage,) = read("1960 10 6\n1960 11 7\n1961 1 9\n1961 2 3\n").errors
+    assert "--frequency" in damage.message
+
+
+def test_a_linked_folder_is_not_passed_over_in_silence(save, tmp_path):
+    save("5\n7\n6\n")
+    (tmp_path / "link").symlink_to(tmp_path)
+    with pytest.warns(InputWarning, match="link"):
+        assert len(read_bank(tmp_path)) == 1
