@@ -84,10 +84,7 @@ class Identification:
     @property
     def arguments(self) -> dict[str, Any]:
         """The best candidate as arguments: ``fit(data, **found.arguments)``."""
-        best = self.specification
-        seasonal = {"seasonal": best.seasonal} if any(best.seasonal[:3]) else {}
-        power = {0.0: {"log": True}, 1.0: {}}.get(best.power, {"power": best.power})
-        return {"order": best.order, **seasonal, **power, "mean": best.mean}
+        return fit_arguments(self.specification)
 
     def summary(self) -> str:
         """Give the evidence, the candidates and the call to try next, to read."""
@@ -111,6 +108,13 @@ class Identification:
             "transform_gains": plain({f"{p:g}": gain for p, gain in self.transform_gains.items()}),
             **{name: plain(getattr(self, name)) for name in figures},
         }
+
+
+def fit_arguments(best: Specification) -> dict[str, Any]:
+    """Spell a suggested model as the arguments of ``fit``, or of ``transfer``."""
+    seasonal = {"seasonal": best.seasonal} if any(best.seasonal[:3]) else {}
+    power = {0.0: {"log": True}, 1.0: {}}.get(best.power, {"power": best.power})
+    return {"order": best.order, **seasonal, **power, "mean": best.mean}
 
 
 class _Options(TypedDict, total=False):

@@ -14,7 +14,7 @@ from legacy_io.series import Series
 from usprograms.modeling import specification as form
 from usprograms.modeling.checks import SIGNIFICANCE, Portmanteau
 from usprograms.modeling.data import as_series, window
-from usprograms.modeling.identification import MOST_FITTED, identify
+from usprograms.modeling.identification import MOST_FITTED, fit_arguments, identify
 from usprograms.modeling.model import Model
 from usprograms.modeling.specification import Specification
 from usprograms.modeling.transfer.candidates import Orders, Search, starting_values
@@ -91,10 +91,7 @@ class InputIdentification:
     @property
     def arguments(self) -> dict[str, Any]:
         """The suggested noise as arguments: ``transfer(output, inputs, **found.arguments)``."""
-        noise = self.model.specification
-        seasonal = {"seasonal": noise.seasonal} if any(noise.seasonal[:3]) else {}
-        power = {0.0: {"log": True}, 1.0: {}}.get(noise.power, {"power": noise.power})
-        return {"order": noise.order, **seasonal, **power, "mean": noise.mean}
+        return fit_arguments(self.model.specification)
 
     def summary(self) -> str:
         """Give the evidence, the candidates and the call to try next, to read."""
