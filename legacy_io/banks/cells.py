@@ -38,9 +38,16 @@ class Stored(str):
 def safe_cell(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula.
 
-    Reading a table takes it off again. Quoting is left to the ``csv`` module.
+    Reading a table takes it off again.
     """
     return "'" + text if re.match(_FORMULA, text) else text
+
+
+def csv_cell(text: str) -> str:
+    """Give text as a CSV cell that stays text, quoted where it must be."""
+    cell = safe_cell(text)
+    # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
+    return '"' + cell.replace('"', '""') + '"' if re.search('[,;|"\t\r\n]', cell) else cell
 
 
 def unescaped(cell: str) -> str:

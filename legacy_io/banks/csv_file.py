@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import chain, islice, tee
 from pathlib import Path
 
-from legacy_io.banks.cells import is_number, safe_cell
+from legacy_io.banks.cells import csv_cell, is_number
 from legacy_io.banks.damage import Draft, warning
 from legacy_io.banks.header import Row, is_blank, is_figure, is_run
 from legacy_io.banks.rows import Block
@@ -148,10 +148,7 @@ def write(series: Iterable[Series], path: Path, target: Target) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
         stream.write(",".join(COLUMNS) + "\n")
         for each in series:
-            name = safe_cell(each.name)
-            # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
-            if re.search('[,;|"]', name):
-                name = '"' + name.replace('"', '""') + '"'
+            name = csv_cell(each.name)
             for labels, values in label_blocks(each):
                 cells = zip(labels, number_texts(values, ""), strict=True)
                 stream.write("".join([f"{name},{label},{value}\n" for label, value in cells]))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from legacy_io.cards import Card, sequence_faults
 from legacy_io.errors import InputError, Place
-from legacy_io.fortran.numbers import mended_number, not_a_number
+from legacy_io.fortran.numbers import mended_number, not_a_number, parse_number
 from legacy_io.series import Timeline
 
 Floats = NDArray[np.float64]
@@ -176,7 +176,7 @@ def repeated_card(card: Card) -> Damage | None:
     """Report a card that equals the one before it, unless its values could well repeat."""
     if len(set(card.text.split())) < 4 and len(set(card.text)) < 9:
         return None
-    if len(card.text.strip()) < 24:
+    if len(card.text.strip()) < 24 or parse_number(card.text) is not None:
         return None
     message = "this card is the same as the one before it, and was read too"
     place = card.place(1, len(card.text.rstrip()))

@@ -16,7 +16,7 @@ from legacy_io.banks.options import DEFAULT_PIVOT
 from legacy_io.banks.source import Source
 from legacy_io.dates import UNSTATED, Stamp, parse_date
 from legacy_io.errors import InputError
-from legacy_io.series import MONTH_END, YEARS, Timeline, locate
+from legacy_io.series import YEARS, Timeline, locate
 
 Integers = NDArray[np.signedinteger]
 
@@ -41,6 +41,13 @@ def is_date(text: str) -> bool:
         )
     except InputError:
         return True
+
+
+def _keeps_days(axis: Timeline, positions: Sequence[int], stamps: Sequence[Stamp]) -> bool:
+    """Whether the axis spells each date with the day of the month that it came with."""
+    if axis.unit != "period" or not stamps[0].day:
+        return True
+    return [int(axis.label(at)[-2:]) for at in positions] == [stamp.day for stamp in stamps]
 
 
 class DateColumn:
@@ -85,8 +92,7 @@ class DateColumn:
             if stamps is None:
                 return self._numbered(codes)
             axis, found = locate(stamps, self._options.frequency)
-            spelled = (int(axis.label(at)[-2:]) for at in found)
-            if axis.unit == "period" and stamps[0].day and list(spelled) != [s.day for s in stamps]:
+            if not _keeps_days(axis, found, stamps):
                 message = "the dates fall on different days of their months, and were made alike"
                 self._source.report(warning("dates", message, self._source.place))
             self._last = codes.tobytes(), (axis, np.array(found))
@@ -119,7 +125,8 @@ class DateColumn:
             axis, positions = locate(stamps, self._options.frequency)
         except InputError:
             return None
-        alike = axis.unit != "period" or axis.day == MONTH_END or len({s.day for s in stamps}) == 1
+        mixed = len({bool(stamp.day) for stamp in stamps}) > 1
+        alike = not mixed and _keeps_days(axis, positions, stamps)
         return (axis, np.array(positions)) if alike else None
 
     @cached_property

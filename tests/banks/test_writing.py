@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from legacy_io.banks import csv_file, deck, read_bank, safe_cell, write_bank
+from legacy_io.banks import csv_file, deck, read_bank, write_bank
+from legacy_io.banks.cells import safe_cell
 from legacy_io.errors import InputError, InputWarning
 from legacy_io.series import Series, Timeline
 from tests.banks.samples import quietly
@@ -186,3 +187,16 @@ def test_json_survives_another_layout_and_refuses_a_later_version(save):
     assert list(read_bank(save(json.dumps(stored, indent=2)))) == [RATE]
     with pytest.raises(InputError, match="later"):
         read_bank(save(json.dumps(stored | {"version": 2})))
+
+
+def test_each_series_keeps_its_own_day_of_the_month(tmp_path):
+    starts = {"ends": "2000-01-31", "starts": "1700-01-01"}
+    bank = [Series(name, [1.0], Timeline.from_start(day, 1)) for name, day in starts.items()]
+    quietly(write_bank, bank, tmp_path / "out.csv")
+    assert facts(quietly(read_bank, tmp_path / "out.csv")) == facts(bank)
+
+
+def test_a_long_value_may_repeat_on_the_next_line(tmp_path):
+    path = tmp_path / "saved.txt"
+    path.write_text("1.699999999999999929e-05\n" * 2 + "1.660000000000000040e-05\n")
+    assert not read_bank(path)[0].warnings

@@ -39,12 +39,9 @@ def forecast_table(forecasts: Sequence[Forecast], *, header: bool = True) -> str
 
 def csv_rows(name: str, rows: Iterable[Iterable[object]]) -> str:
     """Give lines of CSV that each begin with a name, and go on with dates or figures."""
-    from legacy_io.banks import safe_cell
+    from legacy_io.banks.cells import csv_cell
 
-    name = safe_cell(name)
-    # A spreadsheet set to semicolons would start a cell, and perhaps a formula, at one.
-    if set(name) & set(',;|"\t\r\n'):
-        name = '"' + name.replace('"', '""') + '"'
+    name = csv_cell(name)
     lines = ([name, *(str(cell) if cell == cell else "" for cell in row)] for row in rows)
     return "".join(",".join(line) + "\n" for line in lines)
 
