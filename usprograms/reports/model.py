@@ -44,7 +44,8 @@ def model_title(model: Model) -> str:
 
 
 def transformed_name(name: str, power: float) -> str:
-    """Give "sales", "log(sales)" or "sales^0.5"."""
+    """Give "sales", "log(sales)" or "sales^0.5". A code number must not look like a value."""
+    name = name if any(map(str.isalpha, name)) else f"series {name}"
     return {0.0: f"log({name})", 1.0: name}.get(power, f"{name}^{power:g}")
 
 
