@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from legacy_io.cards import read_text
@@ -54,7 +55,7 @@ class CardLayout:
     fields: str
     when: str = ""
 
-    @property
+    @cached_property
     def items(self) -> list[Item]:
         tidy = re.sub(r"\s*\(([^)]*)\)", lambda m: "".join(m[0].split()), self.fields.upper())
         items = []
