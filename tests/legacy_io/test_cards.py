@@ -85,7 +85,7 @@ def test_doubtful_unbroken_records():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (gzip.compress(b"1 2 3"), "gzip"),
+        (gzip.compress(b"1 2 3", mtime=0), "gzip"),
         (b"PK\x03\x04abc", "workbook"),
         (bytes(range(256)), "binary"),
         (b"1.5 2.5\n" * 30 + b"1\x005\n", "deck:31: .*NUL"),
