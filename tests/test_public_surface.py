@@ -1,0 +1,49 @@
+"""What was released stays: every public name, argument and flag is in public_surface.txt.
+
+To add to the promise, run this file as a script. Never remove a released line.
+"""
+
+import argparse
+import importlib
+import inspect
+from pathlib import Path
+
+from usprograms.cli import COMMANDS, build_parser
+
+RECORD = Path(__file__).with_name("public_surface.txt")
+PARTS = ["usid", "uspe", "uses", "usfo", "usmo", "pack2", "verification", "theory"]
+MODULES = ["legacy_io", "usprograms", *(f"usprograms.{part}" for part in PARTS)]
+# Users call these classes. The others, and a PACK 2 job, they only receive.
+CONSTRUCTED = {"Job", "Input", "Step", "Pulse", "Tolerance", "Format", "Printer", "Series"}
+
+
+def arguments(name, value):
+    called = name in CONSTRUCTED and "pack2" not in value.__module__
+    if not (called or inspect.isroutine(value)):
+        return []
+    parameters = inspect.signature(value).parameters.values()
+    return [
+        f"{i}:{each.name}" if each.kind is each.POSITIONAL_OR_KEYWORD else each.name
+        for i, each in enumerate(parameters)
+    ]
+
+
+def surface():
+    found = {}
+    for module in map(importlib.import_module, MODULES):
+        for name in module.__all__:
+            found[f"{module.__name__}.{name}"] = arguments(name, getattr(module, name))
+    for command in COMMANDS:
+        actions = build_parser(command)._actions
+        (commands,) = (each for each in actions if isinstance(each, argparse._SubParsersAction))
+        found[command] = sorted(commands.choices[command]._option_string_actions)
+    return found
+
+
+def test_the_public_surface_is_the_recorded_one():
+    recorded = {name: rest for name, *rest in map(str.split, RECORD.read_text().splitlines())}
+    assert surface() == recorded
+
+
+if __name__ == "__main__":
+    RECORD.write_text("".join(f"{' '.join([k, *v])}\n" for k, v in surface().items()))
