@@ -1,19 +1,20 @@
 """A replay's time, start to finish, as a ratio to ``python -c "import numpy"``.
 
-Run it with the Python of an environment into which the product was just installed: the column
-"first" is then the first run that the installation makes of that command.
+Each round installs the product into a new folder and runs the command twice. The column "first"
+is thus the median over runs that were an installation's very first, and "worst" is their slowest.
 """
 
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-COMMAND = str(Path(sys.executable).with_name("usprograms"))
 PEER = [sys.executable, "-c", "import numpy"]
-ROUNDS = 15
+ROUNDS = 9
 
 RUNS = [
     *([name, f"golden/3102-{name}/deck.txt"] for name in ("usmo", "usid", "uspe", "uses", "usfo")),
@@ -23,20 +24,39 @@ RUNS = [
 ]
 
 
-def seconds(command):
+def pip(*words):
+    subprocess.run([sys.executable, "-m", "pip", "-qq", *words, "--no-deps"], check=True)
+
+
+def seconds(command, environment=None):
     start = time.perf_counter()
-    subprocess.run(command, cwd=ROOT, stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, check=True)
     return time.perf_counter() - start
 
 
+def one_round(wheel, words):
+    """The seconds of the first run, of the peer, and of the second run."""
+    with tempfile.TemporaryDirectory() as folder:
+        pip("install", wheel, "--target", folder)
+        command = [Path(folder, "bin", "usprograms"), *words]
+        environment = os.environ | {"PYTHONPATH": folder}
+        return seconds(command, environment), seconds(PEER), seconds(command, environment)
+
+
 def main():
-    seconds(PEER)
-    print(f"{'first':>6} {'median':>7} {'ms':>5} {'numpy ms':>9}")
-    for words in RUNS:
-        pairs = [(seconds([COMMAND, *words]), seconds(PEER)) for _ in range(ROUNDS)]
-        ours, peer = (statistics.median(times) for times in zip(*pairs, strict=True))
-        ratios = f"{pairs[0][0] / peer:6.2f} {ours / peer:7.2f}"
-        print(f"{ratios} {ours * 1000:5.0f} {peer * 1000:9.0f}  {' '.join(words)}")
+    with tempfile.TemporaryDirectory() as folder:
+        pip("wheel", ROOT, "--wheel-dir", folder)
+        (wheel,) = Path(folder).glob("*.whl")
+        seconds(PEER)
+        print(f"{'first':>6} {'worst':>6} {'later':>6} {'numpy ms':>9}")
+        for words in RUNS:
+            firsts, peers, laters = zip(
+                *(one_round(wheel, words) for _ in range(ROUNDS)), strict=True
+            )
+            peer = statistics.median(peers)
+            times = statistics.median(firsts), max(firsts), statistics.median(laters)
+            ratios = " ".join(f"{taken / peer:6.2f}" for taken in times)
+            print(f"{ratios} {peer * 1000:9.0f}  {' '.join(words)}", flush=True)
 
 
 if __name__ == "__main__":
