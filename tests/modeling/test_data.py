@@ -195,6 +195,33 @@ def test_dates_are_found_as_figures_in_a_text_column_and_beside_the_names():
         assert as_series(data) == Series("y", VALUES, Timeline.from_start("1960-07"))
 
 
+@pytest.mark.parametrize(
+    ("start", "columns"),
+    [
+        ("1960Q3", lambda at: {"year": at.year * 1.0, "quarter": at.quarter * 1.0}),
+        ("1960Q3", lambda at: {"Quarter": at.strftime("Q%q"), "Year": at.year}),
+        ("1960Q3", lambda at: {"year": at.year, "month": at.month - 2}),
+        ("1960Q3", lambda at: {"year": at.year, "quarter": at.quarter, "unique_id": "y"}),
+        ("1960-07", lambda at: {"YEAR": at.year, "MONTH": at.strftime("%b")}),
+        ("1960-07", lambda at: {"year": at.year, "quarter": at.quarter, "month": at.month}),
+        ("1960-07", lambda at: {"year": at.year, "quarter": at.quarter, "when": at}),
+    ],
+)
+def test_a_year_and_its_period_in_two_columns_are_one_date(start, columns):
+    dates = pd.period_range(pd.Period(start), periods=10)
+    frame = pd.DataFrame({**columns(dates), "y": VALUES})
+    expected = Series("y", VALUES, Timeline.from_start(start))
+    assert as_series(frame[::-1]) == expected
+    assert as_series(frame.set_index(dates)) == expected
+
+
+@pytest.mark.parametrize(("year", "quarter"), [(1960, 5), (1960, None), (60, 2), (1960, "May")])
+def test_a_year_and_quarter_that_make_no_date_are_named(year, quarter):
+    frame = pd.DataFrame({"year": [1960, year], "quarter": [1, quarter], "y": [1, 2]})
+    with pytest.raises(InputError, match=f"the year {year} with the quarter .*no date"):
+        as_bank(frame)
+
+
 def test_a_member_that_is_no_series_does_not_stop_the_bank():
     dates = pd.period_range("2020", periods=10, freq="Q", name="ds")
     wide = pd.DataFrame({"good": VALUES, "bad": VALUES}, dates)

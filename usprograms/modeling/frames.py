@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from legacy_io.banks.header import as_period
 from legacy_io.dates import Stamp, parse_date
 from legacy_io.errors import InputError, warn
 from legacy_io.series import Series, Timeline, locate
@@ -130,15 +131,46 @@ def _by_date(frame: Any) -> Any:
     """Give the frame with its dates for an index, and any names in a column."""
     if "unique_id" in frame.index.names and "unique_id" not in frame.columns:
         frame = frame.reset_index()
+    frame = _join_year_and_period(frame)
     for name, dtype in frame.dtypes.items():
-        timed = dtype.kind == "M" or str(dtype).startswith("period")
-        if timed or (str(name).lower() in ("ds", "date", "year") and len(frame.columns) > 1):
+        named = str(name).lower() in ("ds", "date", "year") and len(frame.columns) > 1
+        if named or _is_timed(dtype):
             return frame.set_index(name)
     for name in frame.columns[:1]:
         texts = frame[name].dtype.kind == "O" and name != "unique_id"
         if texts and _numbers_rows(frame) and _calendar_stamps(frame[name]):
             return frame.set_index(name)
     return frame
+
+
+def _is_timed(dtype: Any) -> bool:
+    return dtype.kind == "M" or str(dtype).startswith("period")
+
+
+def _join_year_and_period(frame: Any) -> Any:
+    """Turn a column of years and one of months or quarters into dates, unless there are some."""
+    names = {str(name).lower(): name for name in frame.columns}
+    units = [unit for unit in ("month", "quarter") if unit in names]
+    if "year" not in names or not units:
+        return frame
+    rest = frame.drop(columns=[names[name] for name in ("year", *units)])
+    if names.keys() & {"ds", "date"} or any(map(_is_timed, [rest.index.dtype, *rest.dtypes])):
+        return rest
+    pairs = list(zip(frame[names["year"]], frame[names[units[0]]], strict=True))
+    labels = {pair: _period_label(*pair, units[0]) for pair in dict.fromkeys(pairs)}
+    return rest.set_index(_pandas().Index([labels[pair] for pair in pairs], name="ds"))
+
+
+def _period_label(year: object, period: object, unit: str) -> str:
+    whole, part = (str(cell).strip().removesuffix(".0") for cell in (year, period))
+    letter = unit[0].upper()
+    found = as_period(letter + part if part.isdecimal() else part) or ""
+    if not (re.fullmatch(r"\d{4}", whole) and found.startswith(letter)):
+        raise InputError(
+            f"the frame has the year {whole:.20} with the {unit} {part:.20}, which is no date;"
+            " correct that row, or rename the columns if they hold no dates"
+        )
+    return whole + found
 
 
 def _placed(name: str, values: Array, axis: tuple[Timeline, Array]) -> Series:
