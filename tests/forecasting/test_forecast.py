@@ -1,9 +1,12 @@
 """The function ``forecast``: its decisions, its limits, its results and its workers."""
 
+import functools
+import os
 import pickle
 import re
 import socket
 import sys
+import time
 
 import numpy as np
 import pandas as pd
@@ -156,6 +159,19 @@ def test_workers_read_only_a_few_batches_ahead():
     assert next(answers) == 0
     answers.close()
     assert next(source) <= 100
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_workers_may_die_while_the_run_is_being_stopped():
+    def source():
+        yield from [sys.executable, "-c", "import time; time.sleep(0.5)"] * 5
+        time.sleep(0.05)  # the pool queues three batches, and two are left to cancel
+        raise KeyboardInterrupt
+
+    # Each batch is the command line of a program that replaces its worker and ends.
+    die = functools.partial(os.execv, sys.executable)
+    with pytest.raises(KeyboardInterrupt):
+        list(workers.Workers(2).map(die, source(), 3, compiled=False))
 
 
 def test_usmo_is_the_replayed_program(published):

@@ -63,6 +63,9 @@ class Workers:
                 while pending:
                     yield from pending.popleft().result()
             finally:
+                if self.scheduler is None:
+                    # Python 3.11's pool hangs if a worker dies after a future's own cancel().
+                    executor.shutdown(cancel_futures=True)
                 for future in pending:
                     future.cancel()
 
