@@ -71,6 +71,15 @@ def test_kleins_multiplier_and_first_error_follow_from_the_reduced_form(klein):
     assert forecast["unchanged"]["trend"].values == pytest.approx([11, 12, 13])
 
 
+def test_a_frame_names_each_policy_and_variable(klein):
+    forecast = klein.forecast(2)
+    frame = forecast.to_pandas().set_index("unique_id")
+    for policy in ("unchanged", "spend"):
+        rows = frame.loc[f"{policy}/product"]
+        assert rows["ds"].tolist() == [1942, 1943]
+        assert rows["forecast"].tolist() == forecast[policy]["product"].values.tolist()
+
+
 def test_identities_hold_in_the_forecasts(klein, macro):
     for path in map(values, klein.forecast(10).policies.values()):
         assert np.diff(path["capital"]) == pytest.approx(path["investment"][1:], abs=1e-9)

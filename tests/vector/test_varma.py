@@ -125,6 +125,15 @@ def test_pi_weights_give_the_one_step_forecast(macro):
     assert forecast["gdp"].dates == ("2009-10-01",)
 
 
+def test_forecasts_come_as_one_long_frame(macro):
+    forecast = varma([macro["gdp"], macro["income"]], 1, log=True, diff=1).forecast(2, level=80)
+    frame = forecast.to_pandas()
+    assert list(frame) == ["unique_id", "ds", "forecast", "lo-80", "hi-80"]
+    assert frame["unique_id"].tolist() == ["gdp", "gdp", "income", "income"]
+    assert frame["ds"].astype(str).tolist() == ["2009-10-01", "2010-01-01"] * 2
+    assert frame["hi-80"].tolist() == [*forecast["gdp"].upper, *forecast["income"].upper]
+
+
 def test_unrelated_walks_forecast_as_walks(growth):
     walks = np.cumsum(growth, axis=0)
     model = varma(walks, diff=1, mean=True)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from legacy_io.banks import read_bank
@@ -15,6 +14,7 @@ from usprograms.cli.reading import add_reading_options, reading_options
 from usprograms.modeling import causality as granger
 from usprograms.modeling.prediction import Forecast
 from usprograms.modeling.system import building
+from usprograms.modeling.system.model import named_by_policy
 from usprograms.modeling.vector import fitting
 from usprograms.plain import to_json
 from usprograms.reports.text import sections
@@ -210,9 +210,4 @@ def _system(arguments: argparse.Namespace) -> int:
     if arguments.horizon == 0:
         return _show(arguments, model, None, [])
     forecast = model.forecast(arguments.horizon, level=arguments.level)
-    rows = [
-        replace(one, name=f"{policy}/{name}")
-        for policy, forecasts in forecast.policies.items()
-        for name, one in forecasts.items()
-    ]
-    return _show(arguments, model, forecast, rows)
+    return _show(arguments, model, forecast, named_by_policy(forecast))

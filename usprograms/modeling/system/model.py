@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from legacy_io.series import Series
 from usprograms.modeling.frames import IndexKind
 from usprograms.modeling.identification import identify
 from usprograms.modeling.model import Model
-from usprograms.modeling.prediction import Forecast, normal_multiple
+from usprograms.modeling.prediction import Forecast, long_frame, normal_multiple
 from usprograms.modeling.specification import whole_number
 from usprograms.modeling.system.estimation import Equation
 from usprograms.modeling.system.policies import follow, in_levels, shock_impacts
@@ -55,9 +55,22 @@ class PolicyForecast:
         """Give a table for each variable, with each policy beside unchanged policy."""
         return policy_summary(self)
 
+    def to_pandas(self) -> Any:
+        """Give a long frame, in which unique_id is policy/variable."""
+        return long_frame(named_by_policy(self))
+
     def to_dict(self) -> dict[str, Any]:
         """Give plain data, for JSON."""
         return {policy: plain(forecasts) for policy, forecasts in self.policies.items()}
+
+
+def named_by_policy(forecast: PolicyForecast) -> list[Forecast]:
+    """Give every forecast, under the name policy/variable."""
+    return [
+        replace(one, name=f"{policy}/{name}")
+        for policy, forecasts in forecast.policies.items()
+        for name, one in forecasts.items()
+    ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ import numpy as np
 from legacy_io.series import Series
 from usprograms.modeling.checks import Portmanteau
 from usprograms.modeling.frames import IndexKind
-from usprograms.modeling.prediction import Forecast, check_horizon, normal_multiple
+from usprograms.modeling.prediction import Forecast, check_horizon, long_frame, normal_multiple
 from usprograms.modeling.specification import whole_number
 from usprograms.modeling.transforms import restore
 from usprograms.modeling.vector.factors import matrices
@@ -78,6 +78,10 @@ class VectorForecast:
     def summary(self) -> str:
         """Give the forecasts as tables to read."""
         return vector_forecast_summary(self)
+
+    def to_pandas(self) -> Any:
+        """Give a long frame: unique_id, ds, forecast, lo-95 and hi-95."""
+        return long_frame(self.series.values())
 
     def to_dict(self) -> dict[str, Any]:
         """Give plain data, for JSON."""
