@@ -343,11 +343,6 @@ def to_frame(columns: Mapping[str, Array], timeline: Timeline, kind: IndexKind) 
     return _pandas().DataFrame(dict(columns), index=to_index(timeline, count, kind))
 
 
-def stacked(frames: Mapping[str, Any]) -> Any:
-    """Give dated frames one below the other, with the columns unique_id and ds in front."""
-    return _pandas().concat(frames, names=["unique_id", "ds"]).reset_index()
-
-
 def data_frame(columns: Mapping[str, Any]) -> Any:
     """Give equally long columns as a frame with numbered rows."""
     return _pandas().DataFrame(dict(columns))

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any
 
 from legacy_io.errors import InputError
 from legacy_io.series import Timeline
-from usprograms.modeling.frames import IndexKind, stacked, to_frame
+from usprograms.modeling.frames import IndexKind, to_frame
 from usprograms.modeling.specification import whole_number
 from usprograms.numerics.arrays import Array
 from usprograms.reports.forecasts import forecast_summary
@@ -63,11 +62,6 @@ class Forecast:
         """Give plain data, for JSON."""
         figures = {name: getattr(self, name).tolist() for name in ("values", "lower", "upper")}
         return {"name": self.name, "level": self.level, "dates": list(self.dates), **figures}
-
-
-def long_frame(forecasts: Iterable[Forecast]) -> Any:
-    """Give forecasts one below the other: unique_id, ds, forecast, lo-95 and hi-95."""
-    return stacked({each.name: each.to_pandas() for each in forecasts})
 
 
 def figure_names(level: float) -> tuple[str, str, str]:

@@ -8,14 +8,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, overload
 
-import numpy as np
-
 from legacy_io.series import Series
-from usprograms.modeling.automatic.tables import joined_dates
 from usprograms.modeling.checks import Checks
-from usprograms.modeling.frames import data_frame
-from usprograms.modeling.prediction import Forecast, figure_names
+from usprograms.modeling.prediction import Forecast
 from usprograms.modeling.specification import Specification
+from usprograms.modeling.tables import long_frame
 from usprograms.numerics.arma import Arma
 from usprograms.numerics.arrays import Array
 from usprograms.plain import plain
@@ -206,11 +203,7 @@ class Forecasts(Sequence[SeriesForecast]):
 
     def to_pandas(self) -> Any:
         """Give a long frame: unique_id, ds, forecast, lo-95 and hi-95."""
-        dates = joined_dates((each.timeline, len(each), each.index) for each in self._members)
-        figures = np.hstack([np.zeros((3, 0)), *([e.values, e.lower, e.upper] for e in self)])
-        names = np.array([each.name for each in self], dtype=object).repeat(self.horizon)
-        columns = dict(zip(figure_names(self.level), figures, strict=True))
-        return data_frame({"unique_id": names, "ds": dates, **columns})
+        return long_frame(self._members, self.level)
 
 
 _OF_ONE_SERIES = frozenset(

@@ -66,8 +66,9 @@ class Workers:
                 if self.scheduler is None:
                     # Python 3.11's pool hangs if a worker dies after a future's own cancel().
                     executor.shutdown(cancel_futures=True)
-                for future in pending:
-                    future.cancel()
+                else:
+                    for future in pending:
+                        future.cancel()
 
     @contextmanager
     def _executor(self, compiled: bool) -> Iterator[tuple[Executor, int]]:

@@ -15,12 +15,13 @@ from legacy_io.series import Series
 from usprograms.modeling.frames import IndexKind
 from usprograms.modeling.identification import identify
 from usprograms.modeling.model import Model
-from usprograms.modeling.prediction import Forecast, long_frame, normal_multiple
+from usprograms.modeling.prediction import Forecast, normal_multiple
 from usprograms.modeling.specification import whole_number
 from usprograms.modeling.system.estimation import Equation
 from usprograms.modeling.system.policies import follow, in_levels, shock_impacts
 from usprograms.modeling.system.specification import UNCHANGED, Path, Specification
 from usprograms.modeling.system.structure import Link, Structure
+from usprograms.modeling.tables import long_frame
 from usprograms.modeling.transforms import restore
 from usprograms.modeling.vector.transform import Transform
 from usprograms.numerics.arrays import Array
@@ -57,7 +58,8 @@ class PolicyForecast:
 
     def to_pandas(self) -> Any:
         """Give a long frame, in which unique_id is policy/variable."""
-        return long_frame(named_by_policy(self))
+        forecasts = named_by_policy(self)
+        return long_frame(forecasts, forecasts[0].level)
 
     def to_dict(self) -> dict[str, Any]:
         """Give plain data, for JSON."""

@@ -15,8 +15,9 @@ import numpy as np
 from legacy_io.series import Series
 from usprograms.modeling.checks import Portmanteau
 from usprograms.modeling.frames import IndexKind
-from usprograms.modeling.prediction import Forecast, check_horizon, long_frame, normal_multiple
+from usprograms.modeling.prediction import Forecast, check_horizon, normal_multiple
 from usprograms.modeling.specification import whole_number
+from usprograms.modeling.tables import long_frame
 from usprograms.modeling.transforms import restore
 from usprograms.modeling.vector.factors import matrices
 from usprograms.modeling.vector.transform import Transform
@@ -81,7 +82,8 @@ class VectorForecast:
 
     def to_pandas(self) -> Any:
         """Give a long frame: unique_id, ds, forecast, lo-95 and hi-95."""
-        return long_frame(self.series.values())
+        forecasts = list(self.series.values())
+        return long_frame(forecasts, forecasts[0].level)
 
     def to_dict(self) -> dict[str, Any]:
         """Give plain data, for JSON."""
